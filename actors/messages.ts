@@ -1,0 +1,4 @@
+/** Every message that the services exchange. It is all that they know of each other. */
+export * from "./messages/chat.ts";
+export * from "./messages/downloads.ts";
+export * from "./messages/logs.ts";

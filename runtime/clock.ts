@@ -1,0 +1,56 @@
+/** The time, as a dependency, so that a test can move it by hand. */
+export interface Clock {
+  /** Milliseconds since 1970. */
+  now(): number;
+  /** Calls back once after `ms`. Returns a function that cancels it. */
+  after(ms: number, callback: () => void): () => void;
+}
+
+// setTimeout fires at once when given more than this.
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+export const systemClock: Clock = {
+  now: () => Date.now(),
+  after(ms, callback) {
+    let timer: ReturnType<typeof setTimeout>;
+    const arm = (left: number): void => {
+      timer = left > LONGEST_TIMER
+        ? setTimeout(() => arm(left - LONGEST_TIMER), LONGEST_TIMER)
+        : setTimeout(callback, left);
+    };
+    arm(ms);
+    return () => clearTimeout(timer);
+  },
+};
+
+/** Waits for `ms`. Rejects with the signal's reason if that aborts first. */
+export function sleep(
+  ms: number,
+  { signal, clock = systemClock }: { signal?: AbortSignal; clock?: Clock } = {},
+): Promise<void> {
+  return new Promise((resolve, reject) => {
+    if (signal?.aborted) return reject(signal.reason);
+    const abort = (): void => {
+      cancel();
+      reject(signal?.reason);
+    };
+    const cancel = clock.after(ms, () => {
+      signal?.removeEventListener("abort", abort);
+      resolve();
+    });
+    signal?.addEventListener("abort", abort, { once: true });
+  });
+}
+
+/** Settles as `work` does, unless `ms` pass first: then it rejects with what `late` returns. */
+export function deadline<T>(
+  work: Promise<T>,
+  ms: number,
+  late: () => Error,
+  clock: Clock = systemClock,
+): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const cancel = clock.after(ms, () => reject(late()));
+    work.then(resolve, reject).finally(cancel);
+  });
+}
