@@ -31,3 +31,6 @@ export type { Store } from "./store/contract.ts";
 export { acquireLease, type Lease, leaseOwner } from "./store/lease.ts";
 export { sqliteStore } from "./store/sqlite.ts";
 export { type Table, table } from "./store/table.ts";
+export { correlated, type CorrelatedOptions } from "./http/correlated.ts";
+export { HttpError, type HttpErrorOptions } from "./http/error.ts";
+export { correlatedFetch } from "./http/fetch.ts";
