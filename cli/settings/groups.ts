@@ -1,0 +1,13 @@
+import { general } from "./groups/general.ts";
+import { objects } from "./groups/objects.ts";
+import { rabbitmq } from "./groups/rabbitmq.ts";
+import { redis } from "./groups/redis.ts";
+
+/** Every setting, in the order of `.env.example` and the reference. */
+export const groups = [
+  general,
+  // The servers come last: most people never set them.
+  objects,
+  rabbitmq,
+  redis,
+] as const;
