@@ -25,6 +25,7 @@ export { correlationId, withContext } from "./context.ts";
 export { AskError, Crash, Fatal, GaveUp, messageOf } from "./errors.ts";
 export { deriveId, newId } from "./ids.ts";
 export { configureLogging, hideSecret, type LoggingOptions, redactText } from "./log/configure.ts";
+export { consoleSink } from "./log/console.ts";
 export { formatJson, formatPretty, printable } from "./log/format.ts";
 export { type Logger, logger } from "./log/logger.ts";
 export type { Level, LogRecord, Sink } from "./log/record.ts";

@@ -1,10 +1,19 @@
 import { z } from "zod";
-import { question } from "../../runtime/mod.ts";
+import { message, question } from "../../runtime/mod.ts";
 
 const Level = z.enum(["debug", "info", "warn", "error", "critical"]);
 
+const LoggedError = z.object({
+  type: z.string(),
+  message: z.string(),
+  stack: z.string().optional(),
+  get cause() {
+    return LoggedError.optional();
+  },
+});
+
 const StoredRecord = z.object({
-  ts: z.string(),
+  ts: z.iso.datetime({ offset: true }),
   level: Level,
   service: z.string(),
   logger: z.string(),
@@ -13,8 +22,18 @@ const StoredRecord = z.object({
   user_id: z.string().optional(),
   duration_ms: z.number().optional(),
   context: z.record(z.string(), z.unknown()).optional(),
-  error: z.looseObject({ type: z.string(), message: z.string() }).optional(),
+  error: LoggedError.optional(),
 });
+
+export const LogBatch = message(
+  "logs.batch",
+  1,
+  z.object({
+    id: z.string().min(1).describe("A batch whose id was stored before is dropped."),
+    records: z.array(StoredRecord),
+  }).describe("Log records from one process, for the Logger to store."),
+  { quiet: true },
+);
 
 export const SearchLogs = question(
   "queries.logger.search",
@@ -23,11 +42,14 @@ export const SearchLogs = question(
     id: z.string().optional().describe("A correlation id, or its beginning."),
     level: Level.optional().describe("This level and above."),
     service: z.string().optional(),
+    logger: z.string().optional().describe("A logger's whole name, such as `gateway.answer`."),
     user: z.string().optional(),
-    since: z.number().optional(),
+    since: z.number().optional().describe("In milliseconds since 1970, as is `until`."),
     until: z.number().optional(),
-    text: z.string().optional(),
-    fields: z.record(z.string(), z.string()).optional(),
+    text: z.string().optional().describe("Part of the message, the error or a value, in any case."),
+    fields: z.record(z.string(), z.string()).optional().describe(
+      "Values that the context must have. A name may be a dotted path.",
+    ),
     after: z.int().optional().describe("A cursor: the oldest records stored after it."),
     before: z.int().optional().describe("A cursor: the newest records stored before it."),
     limit: z.int().min(1).max(1000).default(200),
@@ -36,7 +58,7 @@ export const SearchLogs = question(
     records: z.array(StoredRecord).describe("Oldest first. With no cursor, the newest matches."),
     first: z.int().describe("The cursor to give as `before`."),
     last: z.int().describe("The cursor to give as `after`."),
-    more: z.boolean(),
+    more: z.boolean().describe("Whether to ask again. A slow search may stop short of `limit`."),
   }),
   { quiet: true },
 );
@@ -53,6 +75,12 @@ export const TraceRequest = question(
       started_at: z.number(),
       duration_ms: z.number(),
       joined: z.array(z.string()).describe("Requests whose downloads this one shared."),
+      outcome: z.object({
+        status: z.enum(["ok", "failed"]),
+        reason: z.string().optional(),
+        text: z.string().optional(),
+        cached: z.boolean().optional(),
+      }).optional().describe("The answer, once there is one. Of several, a failure comes first."),
       hops: z.array(z.object({
         actor: z.string(),
         type: z.string(),
@@ -62,7 +90,7 @@ export const TraceRequest = question(
         started_at: z.number(),
         wait_ms: z.number(),
         duration_ms: z.number(),
-        outcome: z.string(),
+        outcome: z.string().describe("`ok`, `deferred`, `retry`, `dead`, `crashed` or `failed`."),
         error: z.string().optional(),
       })),
     }).optional(),
@@ -86,3 +114,9 @@ export const RequestStats = question(
   }),
   { quiet: true },
 );
+
+export type LogQuery = z.output<typeof SearchLogs.schema>;
+export type LogPage = z.output<typeof SearchLogs.reply>;
+export type TraceResult = z.output<typeof TraceRequest.reply>;
+export type Trace = NonNullable<TraceResult["trace"]>;
+export type Stats = z.output<typeof RequestStats.reply>;

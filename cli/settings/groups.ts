@@ -1,4 +1,5 @@
 import { general } from "./groups/general.ts";
+import { logging } from "./groups/logging.ts";
 import { objects } from "./groups/objects.ts";
 import { rabbitmq } from "./groups/rabbitmq.ts";
 import { redis } from "./groups/redis.ts";
@@ -6,6 +7,7 @@ import { redis } from "./groups/redis.ts";
 /** Every setting, in the order of `.env.example` and the reference. */
 export const groups = [
   general,
+  logging,
   // The servers come last: most people never set them.
   objects,
   rabbitmq,
