@@ -28,7 +28,7 @@ export { configureLogging, hideSecret, type LoggingOptions, redactText } from ".
 export { consoleSink } from "./log/console.ts";
 export { formatJson, formatPretty, printable } from "./log/format.ts";
 export { type Logger, logger } from "./log/logger.ts";
-export type { Level, LogRecord, Sink } from "./log/record.ts";
+export type { Level, LoggedError, LogRecord, Sink } from "./log/record.ts";
 export { message, question } from "./message.ts";
 export type { Envelope, MessageType, Payload, QuestionType } from "./message.ts";
 export type { Store } from "./store/contract.ts";
