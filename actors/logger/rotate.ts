@@ -41,7 +41,7 @@ export async function rotate(
   } while (usedBytes(db) > limits.maxBytes && await archiveOldest(db, limits, signal));
 }
 
-export function usedBytes(db: DatabaseSync): number {
+function usedBytes(db: DatabaseSync): number {
   const pragma = (name: string): number => numberFrom(db, `PRAGMA ${name}`) ?? 0;
   return (pragma("page_count") - pragma("freelist_count")) * pragma("page_size");
 }
@@ -56,10 +56,11 @@ async function remove(
     `DELETE FROM records WHERE seq IN (SELECT seq FROM records WHERE ${test} LIMIT ${STEP})`,
   );
   while (records.run(value).changes > 0) {
-    db.exec(`
-      DELETE FROM batches WHERE last_seq < coalesce((SELECT min(seq) FROM records), last_seq + 1);
-      PRAGMA incremental_vacuum(${STEP});
-    `);
+    db.exec(
+      "DELETE FROM batches WHERE last_seq < coalesce((SELECT min(seq) FROM records), last_seq + 1)",
+    );
+    // Each row of the result frees one page, and `exec` would stop after the first.
+    db.prepare(`PRAGMA incremental_vacuum(${STEP})`).all();
     await breathe();
     signal.throwIfAborted();
   }

@@ -13,8 +13,15 @@ const PATIENCE_MS = 2_000;
 const PAGE_BYTES = 600_000;
 const LAST_CHARACTER = "\u{10FFFF}";
 
+/** The ids that someone means: as typed, or else as in `7F3A9C1E` or a pasted `(ref 7f3a9c1e)`. */
+export function idsMeant(db: DatabaseSync, typed: string, limit: number): string[] {
+  const ids = idsBeginning(db, typed, limit);
+  const tidied = (/\bref ([^\s)]+)/i.exec(typed)?.[1] ?? typed.trim()).toLowerCase();
+  return ids.length > 0 || !tidied ? ids : idsBeginning(db, tidied, limit);
+}
+
 /** The ids that begin with `prefix`, or that one alone if it is itself an id. */
-export function idsBeginning(db: DatabaseSync, prefix: string, limit: number): string[] {
+function idsBeginning(db: DatabaseSync, prefix: string, limit: number): string[] {
   const next = db.prepare(
     "SELECT min(correlation_id) AS id FROM records WHERE correlation_id >= ? AND correlation_id < ?",
   );
@@ -90,7 +97,7 @@ function plan(
     tests.push(test);
     values.push(value);
   };
-  const ids = query.id ? idsBeginning(db, query.id, 20) : undefined;
+  const ids = query.id ? idsMeant(db, query.id, 20) : undefined;
   if (ids?.length === 1) add("correlation_id = ?", ids[0]);
   else if (query.id) {
     add("correlation_id >= ?", query.id);

@@ -1,7 +1,7 @@
 import type { DatabaseSync } from "node:sqlite";
 import { atLeast, type LogRecord } from "../../runtime/log/record.ts";
 import type { Trace, TraceResult } from "../messages/logs.ts";
-import { allMatches, idsBeginning, inTimeOrder } from "./search.ts";
+import { allMatches, idsMeant, inTimeOrder } from "./search.ts";
 
 /** The logger of the record that the Gateway writes for each final answer. */
 export const ANSWERS = "gateway.answer";
@@ -13,7 +13,7 @@ type Hop = Trace["hops"][number];
 
 /** The trace of the one request whose id begins with `id`. */
 export async function traceRequest(db: DatabaseSync, id: string): Promise<TraceResult> {
-  const matches = idsBeginning(db, id, 10);
+  const matches = idsMeant(db, id, 10);
   if (matches.length !== 1) return { matches };
   const records: LogRecord[] = [];
   for await (const page of allMatches(db, { id: matches[0] })) {

@@ -4,7 +4,7 @@ import type { Trace } from "../messages/logs.ts";
 type Hop = Trace["hops"][number];
 
 /** How many hops a chat message shows. */
-const CHAT_HOPS = 24;
+const CHAT_HOPS = 16;
 
 /** A trace as a table with a bar for each hop: `·` is its wait in the mailbox, `█` its handling. */
 export function drawWaterfall(trace: Trace, { color = false, columns = 120 } = {}): string {
@@ -51,7 +51,8 @@ export function tellTrace(trace: Trace): string {
     const trouble = hop.outcome === "ok" ? "" : `, ${verdict(hop)}`;
     const start = formatDuration(hop.started_at - trace.started_at);
     const line = `+${start} ${label(hop)}: ${waited}took ${formatDuration(hop.duration_ms)}`;
-    return [...line + trouble].slice(0, 200).join("");
+    const whole = printable(line + trouble);
+    return whole.length > 200 ? `${whole.slice(0, 199).toWellFormed()}…` : whole;
   });
   if (lines.length > CHAT_HOPS) {
     const hidden = lines.length - CHAT_HOPS;
