@@ -1,5 +1,6 @@
 import { general } from "./groups/general.ts";
 import { logging } from "./groups/logging.ts";
+import { media } from "./groups/media.ts";
 import { objects } from "./groups/objects.ts";
 import { rabbitmq } from "./groups/rabbitmq.ts";
 import { redis } from "./groups/redis.ts";
@@ -7,6 +8,7 @@ import { redis } from "./groups/redis.ts";
 /** Every setting, in the order of `.env.example` and the reference. */
 export const groups = [
   general,
+  media,
   logging,
   // The servers come last: most people never set them.
   objects,

@@ -4,6 +4,8 @@ export interface YtDlp {
   version: string;
   /** How to `import yt_dlp` in a process that stays alive, if this copy allows it. */
   python?: { executable: string; modulePath?: string };
+  /** The value for `--js-runtimes`, such as `deno:/usr/bin/deno`. YouTube needs one. */
+  jsRuntime?: string;
 }
 
 /** Finds the programs by setting, then on PATH, and otherwise installs its own copies. */

@@ -1,0 +1,36 @@
+import { managedTools, type ToolOptions } from "../../infra/media/install/mod.ts";
+import type { Tools } from "../../infra/media/tools.ts";
+import { logger } from "../../runtime/mod.ts";
+import { secretsOf, type Settings } from "../settings/mod.ts";
+import type { App } from "./app.ts";
+
+const log = logger("media.tools");
+
+/** Use as `app.shared(tools)`. */
+export function tools(app: App): Tools {
+  const stopping = new AbortController();
+  app.resources.defer(() => stopping.abort());
+  return managedTools({
+    ...toolOptions(app.settings),
+    signal: stopping.signal,
+    onProgress(step): void {
+      log.info("{step}", { step });
+      // The terminal chat hides info records, and a silent first start looks like a hang.
+      if (!log.enabled("info") && Deno.stderr.isTerminal()) console.error(step);
+    },
+  });
+}
+
+export function toolOptions(settings: Settings): ToolOptions {
+  // pip's configuration and proxies come from the environment. Our own secrets stay out of it.
+  const secrets = new Set(secretsOf(settings));
+  const env = Object.entries(Deno.env.toObject())
+    .filter(([name, value]) => !(name in settings && secrets.has(value)));
+  return {
+    cacheDir: settings.CACHE_DIR,
+    env: Object.fromEntries(env),
+    ytdlpPath: settings.YTDLP_PATH,
+    ffmpegPath: settings.FFMPEG_PATH,
+    deno: Deno.build.standalone ? undefined : Deno.execPath(),
+  };
+}
