@@ -19,6 +19,10 @@ export const objects = group("Stored media", {
   }, { default: "galleon" }),
   S3_SECURE: boolean("Whether an address without a scheme means HTTPS.", { default: true }),
   S3_REGION: text("The region that requests are signed for.", { default: "us-east-1" }),
+  S3_PATH_STYLE: boolean(
+    "Whether the bucket goes in the path, as self-hosted servers need, or in the host name.",
+    { default: true },
+  ),
   S3_PUBLIC_ENDPOINT: custom(
     "The address in presigned links, if people reach the server by another than S3_ENDPOINT.",
     endpoint,

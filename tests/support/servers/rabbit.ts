@@ -27,7 +27,7 @@ export async function startRabbit(options: Options = {}) {
     "distribution.listener.interface": "127.0.0.1",
     "log.console": true,
     ...options.consumerTimeoutMs &&
-      { consumer_timeout: options.consumerTimeoutMs, channel_tick_interval: 250 },
+      { consumer_timeout: options.consumerTimeoutMs },
     ...tls && {
       "listeners.ssl.1": `127.0.0.1:${tlsPort}`,
       "ssl_options.cacertfile": tls.caFile,
@@ -48,6 +48,10 @@ export async function startRabbit(options: Options = {}) {
     // Loopback only, and no spinning while idle.
     ERL_AFLAGS:
       "-kernel inet_dist_use_interface {127,0,0,1} +sbwt none +sbwtdcpu none +sbwtdio none",
+    // How often the consumer timeout is checked.
+    RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS: options.consumerTimeoutMs
+      ? "-rabbit channel_tick_interval 250"
+      : "",
     RABBITMQ_NODENAME: `test${nodePort}@localhost`,
     RABBITMQ_DIST_PORT: String(nodePort),
     RABBITMQ_CONF_ENV_FILE: join(path, "env.conf"),
