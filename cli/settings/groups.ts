@@ -4,11 +4,13 @@ import { media } from "./groups/media.ts";
 import { objects } from "./groups/objects.ts";
 import { rabbitmq } from "./groups/rabbitmq.ts";
 import { redis } from "./groups/redis.ts";
+import { sites } from "./groups/sites.ts";
 
 /** Every setting, in the order of `.env.example` and the reference. */
 export const groups = [
   general,
   media,
+  sites,
   logging,
   // The servers come last: most people never set them.
   objects,

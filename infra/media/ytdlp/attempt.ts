@@ -1,0 +1,98 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import { logger } from "../../../runtime/mod.ts";
+import type { Downloaded, DownloadedFile, DownloadRequest, DownloadUpdate } from "../downloader.ts";
+import { type GuardOptions, openGuard } from "../guard/mod.ts";
+import { type Surroundings, ytdlpArgs } from "./args.ts";
+import { type Event, parseEvent } from "./events.ts";
+import { classify, type Evidence } from "./failures.ts";
+import type { Runner } from "./runner.ts";
+
+export interface Attempt extends Omit<Surroundings, "guardUrl"> {
+  runner: Runner;
+  guard: GuardOptions;
+  cwd: string;
+  /** In Netscape form. */
+  cookies: string;
+  signal: AbortSignal;
+  onProgress?: (update: DownloadUpdate) => void;
+}
+
+/** As many as a post on Instagram may have. */
+const MAX_POST_VIDEOS = 20;
+/** yt-dlp times out its own sockets. This is for when it hangs, and leaves room for a slow start. */
+const SILENCE_MS = 120_000;
+const MERGE_MS = 3_600_000;
+const KEPT_CHARACTERS = 4000;
+
+const log = logger("media.ytdlp");
+
+/** Runs yt-dlp once, behind a guard of its own. */
+export async function attempt(request: DownloadRequest, how: Attempt): Promise<Downloaded> {
+  const { url, maxBytes, maxSeconds, maxEntries } = request;
+  const { signal, cookies } = how;
+  const mark = crypto.randomUUID();
+  const files: DownloadedFile[] = [];
+  const seen: Pick<Evidence, "refused" | "http" | "error"> = { error: "" };
+  let playlist: Downloaded | undefined;
+  let [heardAt, merging] = [performance.now(), false];
+  await using guard = openGuard(how.guard, () => heardAt = performance.now());
+
+  function onEvent(event: Event): void {
+    const strip = <T extends Event>({ event: _, ...fields }: T): Omit<T, "event"> => fields;
+    if (event.event === "progress") how.onProgress?.(strip(event));
+    else if (event.event === "file") files.push(strip(event));
+    else if (event.event === "playlist") playlist = { kind: "playlist", ...strip(event) };
+    else if (event.event === "http") seen.http = event;
+    else if (event.event === "merging") merging = event.active;
+    else seen.refused ??= event.reason;
+  }
+
+  function onLine(text: string): void {
+    heardAt = performance.now();
+    if (text.startsWith(mark)) {
+      const event = parseEvent(text.slice(mark.length));
+      return event && onEvent(event);
+    }
+    const line = text.replaceAll(guard.url, "GUARD").trim().slice(0, KEPT_CHARACTERS);
+    if (!line) return;
+    log.debug("{line}", { line });
+    if (/^(ERROR:|Traceback |Usage: )/.test(line)) {
+      // A bare `ERROR:` is followed by its text, and "fragment 3 not found" follows its cause.
+      if (!/^ERROR: fragment \d+ not found/.test(line) || !seen.error) seen.error = line;
+    } else if (seen.error) seen.error = `${seen.error}\n${line}`.slice(-KEPT_CHARACTERS);
+  }
+
+  signal.throwIfAborted();
+  const limits = { maxBytes, maxSeconds, maxEntries, maxPostVideos: MAX_POST_VIDEOS };
+  const running = await how.runner.start({
+    cwd: how.cwd,
+    args: ytdlpArgs(request, { ...how, guardUrl: guard.url }),
+    url,
+    input: JSON.stringify({ mark, cookies, ...limits }, finite),
+    // A worker's lines arrive outside this request's context.
+    onLine: AsyncLocalStorage.bind(onLine),
+  });
+
+  const kill = (): void => running.kill();
+  const watch = setInterval(() => {
+    if (performance.now() - heardAt < how.stallMs + (merging ? MERGE_MS : SILENCE_MS)) return;
+    seen.refused ??= "timeout";
+    kill();
+  }, SILENCE_MS / 4);
+  if (signal.aborted) kill();
+  signal.addEventListener("abort", kill, { once: true });
+  const exitCode = await running.exited.finally(() => {
+    clearInterval(watch);
+    signal.removeEventListener("abort", kill);
+  });
+
+  signal.throwIfAborted();
+  if (exitCode === 0 && playlist) return playlist;
+  if (exitCode === 0 && files.length > 0) return { kind: "media", files };
+  throw classify({ ...seen, ...limits, exitCode, guard: guard.failures, now: Date.now() });
+}
+
+/** JSON has no infinity. */
+function finite(_: string, value: unknown): unknown {
+  return value === Infinity ? Number.MAX_SAFE_INTEGER : value;
+}

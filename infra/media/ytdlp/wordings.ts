@@ -1,0 +1,58 @@
+import type { Failure } from "./failures.ts";
+
+/**
+ * yt-dlp's errors, in the words of its source, and of the sites where it passes those on. The first
+ * that matches wins: a private video's error also says how to log in.
+ */
+export const WORDINGS: readonly (readonly [Failure, RegExp])[] = [
+  ["disk-full", /No space left on device|Disk quota exceeded|not enough space on the disk/i],
+  ["bad-options", /yt-dlp: error:|\.py: error:|no such option|Invalid plugin directory/],
+  [
+    "rate-limited",
+    /HTTP Error 429|exceeded the rate[- ]limit|been rate-limited|too many requests/i,
+  ],
+  ["rate-limited", /blocked by server \(\d+\), please wait/],
+  ["server-error", /HTTP Error (5\d\d|408|425)/],
+  ["drm", /DRM protect|uses? DRM/i],
+  [
+    "geo-blocked",
+    /geo[- ]?(restrict|block)|use a VPN|available (in|from) your (country|location)/i,
+  ],
+  [
+    "private",
+    /private (video|playlist|subreddit|account)|(is|are|set to) (a )?private|protected tweet/i,
+  ],
+  ["private", /protected by a password|password protected|who follow this account/i],
+  ["bot-check", /not a bot|captcha challenge|anti-bot challenge|TLS fingerprint/i],
+  ["bot-check", /Your IP (address )?is (likely being blocked|blocked|unable to access)/i],
+  [
+    "login-needed",
+    /--cookies|--username|registered users|\b(sign|log) ?in (to|required)|members[- ]only/i,
+  ],
+  ["login-needed", /Join this channel|Fresh cookies|authentication|HTTP Error 401/i],
+  [
+    "upcoming",
+    /will begin in|Premieres in|is scheduled (for|to start)|not (yet started|started yet)/i,
+  ],
+  ["upcoming", /not currently live|is not live|not yet available/i],
+  ["processing", /video is (still )?processing|not downloadable yet|processing this video/i],
+  ["not-found", /HTTP Error 404/],
+  ["forbidden", /HTTP Error (403|451)/],
+  ["removed", /HTTP Error 410|no longer available|(been|was) (removed|deleted|terminated)/i],
+  ["removed", /(video|content)( #\d+)? (is )?(unavailable|not available)|does not exist/i],
+  ["removed", /(channel|content|space|video) not found|has (most likely )?expired/i],
+  ["empty", /Did not get any data blocks|downloaded file is empty|fragment \d+ not found/],
+  ["protocol", /unsupported url scheme|URLs are disabled|WebSocket support/i],
+  ["unsupported", /Unsupported URL|not a valid URL|Invalid URL|looks truncated|is not a video/],
+  ["unsupported", /\bno (videos?|media)\b.* found|no video in|not have (a|any) video/i],
+  ["unsupported", /Requested format is not available|extension .* is unusual/],
+  ["redirects", /redirect loop|too many redirects|maximum recursion depth/i],
+  ["refused", /HTTP Error 4\d\d/],
+  ["certificate", /CERTIFICATE_VERIFY_FAILED|certificate verify failed/],
+  ["timeout", /timed out|timeout/i],
+  ["network", /bytes read|IncompleteRead|content too short|expected \d+ bytes|Incomplete .*data/i],
+  ["network", /Connection (reset|aborted|refused|broken)|closed connection|\[SSL|EOF occurred/i],
+  ["network", /TransportError|ProxyError|ended prematurely/],
+  ["not-media", /Postprocessing:/],
+  ["outdated", /Unable to extract|Failed to (extract|parse)|please report this issue/i],
+];
