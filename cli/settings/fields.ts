@@ -74,8 +74,9 @@ export function boolean<O extends Options = Options>(help: string, options?: O):
 export function size<O extends Bounded = Bounded>(help: string, options?: O): Made<number, O> {
   const parse = (value: string): number => {
     if (value === "0") return within(0, "bytes", options);
-    const [, amount, unit, suffix] = /^(\d+(?:\.\d+)?)\s*(?=\D)([kmgt]?)(i?b|i|)$/i.exec(value) ??
-      [];
+    const [, amount, unit, suffix] =
+      /^(\d+(?:\.\d+)?)\s*(?=\D)(?!i)([kmgt]?)(i?b|i|)$/i.exec(value) ??
+        [];
     if (!amount) throw new Invalid("a size", "Use a number and a unit, such as 500MiB or 1.5GB");
     const power = unit ? "kmgt".indexOf(unit.toLowerCase()) + 1 : 0;
     const base = suffix.toLowerCase() === "b" ? 1000 : 1024;

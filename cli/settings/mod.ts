@@ -81,6 +81,8 @@ export function secretsOf(settings: Settings): string[] {
 }
 
 function spellings(secret: string): string[] {
-  const password = URL.parse(secret)?.password;
-  return password ? [secret, password, unescape(password)] : [secret];
+  const url = URL.parse(secret);
+  if (url?.password) return [secret, url.password, unescape(url.password)];
+  // A server's bare address gives nothing away, and errors need to name it.
+  return url?.host && secret === `${url.protocol}//${url.host}` ? [] : [secret];
 }

@@ -117,6 +117,7 @@ export function product(options: { env?: Env; command?: string[] } = {}) {
     HTTP_PORT: "0",
     ALLOW_HOSTS: "127.0.0.1",
     LOG_FORMAT: "json",
+    YTDLP_AUTO_UPDATE: "false",
     ...options.env,
   };
   const started: Running[] = [];

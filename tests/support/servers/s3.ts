@@ -14,8 +14,6 @@ export async function startS3() {
   const { path } = stack.use(tempFolder());
   const ports = freePorts(8);
   const [master, , , , , , s3] = ports;
-  const identity = { name: "test", credentials: [{ accessKey, secretKey }], actions: ["Admin"] };
-  await Deno.writeTextFile(join(path, "s3.json"), JSON.stringify({ identities: [identity] }));
   await Deno.writeTextFile(join(path, "master.toml"), "[master.volume_growth]\ncopy_1 = 1\n");
   const flags = {
     // Its defaults are this machine's outside address, and reports to its makers.
@@ -34,7 +32,6 @@ export async function startS3() {
     "volume.preStopSeconds": 0,
     "filer.localSocket": join(path, "filer.sock"),
     "s3": true,
-    "s3.config": join(path, "s3.json"),
     "s3.localSocket": join(path, "s3.sock"),
     "s3.autoCreateBucket": false,
     "s3.port.iceberg": 0,
@@ -44,6 +41,7 @@ export async function startS3() {
   const args = Object.entries(flags).map(([name, value]) => `-${name}=${value}`);
   const server = daemon("weed", ["server", ...args], {
     cwd: path,
+    env: { AWS_ACCESS_KEY_ID: accessKey, AWS_SECRET_ACCESS_KEY: secretKey },
     async ready() {
       await (await fetch(`${url}/status`)).text();
       const { Topology } = await (await fetch(`http://127.0.0.1:${master}/dir/status`)).json();
