@@ -72,7 +72,7 @@ function accept({ values, problems }: Reading): Settings {
 export function secretsOf(settings: Settings): string[] {
   const secrets = (groups as readonly Group[])
     .flatMap(({ fields }) => Object.entries(fields))
-    .flatMap(([name, field]) => field.secret ? settings[name as keyof Settings] : [])
+    .flatMap(([name, field]): unknown => field.secret ? settings[name as keyof Settings] : [])
     .filter((value) => typeof value === "string")
     .flatMap(spellings)
     // RabbitMQ's published default is no secret, and is an everyday word in the logs.
