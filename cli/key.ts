@@ -1,0 +1,27 @@
+import { createInterface } from "node:readline";
+import process from "node:process";
+import { findLinks, type Height, normalise, objectKey } from "../infra/media/links/mod.ts";
+import { print } from "./output.ts";
+import { loadSettings } from "./settings/mod.ts";
+
+/** Prints a line for each link, or for each line of standard input. Exits 1 if any has no key. */
+export async function run(links: string[]): Promise<number> {
+  const { DEFAULT_HEIGHT } = loadSettings();
+  const lines = links.length > 0 ? links : createInterface({ input: process.stdin });
+  let code = 0;
+  for await (const line of lines) {
+    const columns = describe(line.trim(), DEFAULT_HEIGHT);
+    if (columns[0] === "-") code = 1;
+    print(columns.join("\t"));
+  }
+  return code;
+}
+
+function describe(text: string, defaultHeight: Height): [string, string] {
+  // A whole link is taken as it is: there is no sentence whose full stop it might end with.
+  const found = normalise(text) && !/\s/.test(text) ? [text] : findLinks(text);
+  if (found.length > 1) return ["-", "more than one link"];
+  const [url] = found;
+  if (!url) return ["-", text ? "not a web link" : "empty line"];
+  return [objectKey({ kind: "video", url }, { defaultHeight }), normalise(url)!];
+}
