@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import type { DatabaseSync } from "node:sqlite";
 import type { Batch } from "../../runtime/log/batch.ts";
 import { LEVELS } from "../../runtime/log/record.ts";
@@ -23,6 +24,10 @@ const MIGRATIONS = [`
   CREATE TABLE rotation (archived_through INTEGER NOT NULL);
   INSERT INTO rotation VALUES (0);
 `];
+
+export function logsPath(dataDir: string): string {
+  return join(dataDir, "logs", "logs.db");
+}
 
 export function openLogs(path: string): DatabaseSync {
   return openDatabase(path, MIGRATIONS);

@@ -68,7 +68,7 @@ export function tellTrace(trace: Trace): string {
 /** Why there is no trace for `id`, given the ids that begin so. */
 export function explainMiss(id: string, matches: string[]): string {
   const text = matches.length === 0
-    ? `No request in the logs has an id that begins with ${id}.`
+    ? `No request in the logs has an id that begins with ${id.slice(0, 64)}.`
     : `Several ids begin with ${id}. Give more of one: ${matches.join(", ")}.`;
   return printable(text);
 }

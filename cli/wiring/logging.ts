@@ -1,0 +1,94 @@
+import { LogBatch } from "../../actors/messages/logs.ts";
+import { batchSink } from "../../runtime/log/batch.ts";
+import { redactSpans } from "../../runtime/log/spans.ts";
+import { logStrays } from "../../runtime/log/strays.ts";
+import {
+  type Broker,
+  configureLogging,
+  consoleSink,
+  formatJson,
+  formatPretty,
+  sender,
+} from "../../runtime/mod.ts";
+import { secretsOf, type Settings } from "../settings/mod.ts";
+
+export interface Logging extends AsyncDisposable {
+  /** Sends records to the Logger, those written so far too. Dispose of it before the broker. */
+  ship(broker: Broker): AsyncDisposable;
+}
+
+interface Options {
+  /** The services that run in this process. */
+  services?: readonly string[];
+  /** Ends the process after an uncaught exception. By default it exits once the logs are out. */
+  onUncaught?: () => void;
+}
+
+type Stream = { isTerminal(): boolean };
+
+/** The format of the logs that are written to `stream`. */
+export function logFormat(settings: Settings, stream: Stream = Deno.stderr): "json" | "pretty" {
+  return settings.LOG_FORMAT ?? (stream.isTerminal() ? "pretty" : "json");
+}
+
+/** Whether to colour what is written to `stream`. */
+export function usesColor(stream: Stream): boolean {
+  return stream.isTerminal() && !Deno.noColor && Deno.env.get("TERM") !== "dumb";
+}
+
+/** Sets up this process's logs: standard error, Sentry if it is set, and later the Logger. */
+export async function startLogging(settings: Settings, options: Options = {}): Promise<Logging> {
+  const { services = [], onUncaught = () => close().finally(() => Deno.exit(1)) } = options;
+  const { level, overrides } = settings.LOG_LEVEL ?? {};
+  const chatting = services.includes("gateway") && !settings.TELEGRAM_ID &&
+    Deno.stderr.isTerminal();
+  const color = usesColor(Deno.stderr);
+
+  await using setup = new AsyncDisposableStack();
+  const printer = consoleSink(
+    logFormat(settings) === "json" ? formatJson : (record) => formatPretty(record, { color }),
+  );
+  setup.use(configureLogging({
+    sinks: [printer],
+    level: level ?? (chatting ? "warn" : "info"),
+    overrides,
+    secrets: secretsOf(settings),
+    service: services.length === 1 ? services[0] : "galleon",
+  }));
+  setup.use(redactSpans());
+  setup.use(logStrays(onUncaught));
+  setup.use(printer);
+
+  if (settings.SENTRY_DSN) {
+    const { sentrySink } = await import("../../infra/sentry.ts");
+    const sentry = setup.use(sentrySink(settings.SENTRY_DSN));
+    setup.use(configureLogging({ sinks: [sentry], level: "error" }));
+  }
+
+  const connected = Promise.withResolvers<Broker>();
+  const shipper = batchSink({
+    name: "the Logger",
+    async send(batch) {
+      await sender(await connected.promise).publish(LogBatch, batch, { key: batch.id });
+    },
+  });
+  // Traces and charts are drawn from info records, so a quiet terminal does not stop those.
+  setup.use(
+    configureLogging({ sinks: [shipper], level: level === "debug" ? level : "info", overrides }),
+  );
+  let shipping = false;
+  setup.defer(async () => {
+    if (shipping) await shipper[Symbol.asyncDispose]();
+  });
+
+  const resources = setup.move();
+  const close = (): Promise<void> => resources.disposeAsync();
+  return {
+    ship(broker) {
+      shipping = true;
+      connected.resolve(broker);
+      return shipper;
+    },
+    [Symbol.asyncDispose]: close,
+  };
+}
