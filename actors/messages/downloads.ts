@@ -11,17 +11,38 @@ export const Wanted = z.object({
   entries: z.union([z.object({ first: z.int(), last: z.int() }), z.literal("all")]).optional(),
   fresh: z.boolean().optional(),
   link: z.boolean().optional().describe("Answer with a signed link in place of the file."),
+  round: z.int().optional().describe("How often its object went missing before it was sent."),
 });
 export type Wanted = z.infer<typeof Wanted>;
 
-const Order = z.object({ request: Ticket, wanted: Wanted });
+export const Order = z.object({ request: Ticket, wanted: Wanted });
+export type Order = z.infer<typeof Order>;
 
 export const VideoDownload = message("commands.media.video_download", 1, Order);
 export const AudioDownload = message("commands.media.audio_download", 1, Order);
 export const QuarterMasterDownload = message("commands.quartermaster.download", 1, Order);
 
+const Check = Order.extend({
+  job: z.string().describe("The job that it was last seen waiting for."),
+  cause: z.string().describe("The id of the order."),
+}).describe("Goes round, delayed, until its item is answered. It is the item's durable record.");
+
+export const MediaCheck = message("commands.media.check", 1, Check, { quiet: true });
+export const QuarterMasterCheck = message("commands.quartermaster.check", 1, Check, {
+  quiet: true,
+});
+
+export const PlaylistListed = message(
+  "commands.media.playlist",
+  1,
+  Order.extend({
+    urls: z.array(z.string()).min(1).describe("The chosen entries. Each becomes an item."),
+    note: z.string().optional().describe("What to say about entries that were left out."),
+  }),
+);
+
 /** A stored object. The digest is the SHA-256 of its bytes, in hex. */
-const Stored = z.object({ key: z.string(), digest: z.string(), size: z.int() });
+export const Stored = z.object({ key: z.string(), digest: z.string(), size: z.int() });
 
 export const ReadyFile = Stored.extend({
   title: z.string(),

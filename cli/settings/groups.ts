@@ -1,3 +1,4 @@
+import { downloads } from "./groups/downloads.ts";
 import { general } from "./groups/general.ts";
 import { logging } from "./groups/logging.ts";
 import { media } from "./groups/media.ts";
@@ -10,6 +11,7 @@ import { sites } from "./groups/sites.ts";
 export const groups = [
   general,
   media,
+  downloads,
   sites,
   logging,
   // The servers come last: most people never set them.
