@@ -30,6 +30,7 @@ export function ytdlpArgs(request: DownloadRequest, around: Surroundings): strin
     "--extractor-retries=1",
     "--fragment-retries=2",
     "--retry-sleep=fragment:0.5",
+    "--retry-sleep=http:0.5",
     `--socket-timeout=${around.stallMs / 1000}`,
     "--no-playlist",
     ...request.kind === "audio" ? ["--write-thumbnail"] : [],
@@ -63,7 +64,8 @@ function formatArgs({ kind, maxHeight }: DownloadRequest): string[] {
   if (kind === "audio") return ["--format=ba[acodec=mp3]/ba/b", "--format-sort=lang,res:480"];
   // A sharper picture is not worth an encode if H.264 comes in HD, unless more was asked for.
   const sparing = maxHeight && maxHeight > 720 && maxHeight <= 1080
-    ? [`[height>=720][height<=${maxHeight}]`, `[width>=720][width<=${maxHeight}][aspect_ratio<1]`]
+    ? [["height", ">=?1"], ["width", "<1"]]
+      .map(([side, shape]) => `[${side}>=720][${side}<=${maxHeight}][aspect_ratio${shape}]`)
       .flatMap((size) => [`bv*${H264}${size}+ba`, `b${H264}${size}`])
     : [];
   return [

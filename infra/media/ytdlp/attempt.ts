@@ -56,10 +56,8 @@ export async function attempt(request: DownloadRequest, how: Attempt): Promise<D
     const line = text.replaceAll(guard.url, "GUARD").trim().slice(0, KEPT_CHARACTERS);
     if (!line) return;
     log.debug("{line}", { line });
-    if (/^(ERROR:|Traceback |Usage: )/.test(line)) {
-      // A bare `ERROR:` is followed by its text, and "fragment 3 not found" follows its cause.
-      if (!/^ERROR: fragment \d+ not found/.test(line) || !seen.error) seen.error = line;
-    } else if (seen.error) seen.error = `${seen.error}\n${line}`.slice(-KEPT_CHARACTERS);
+    if (/^(ERROR:|Traceback |Usage: )/.test(line)) seen.error = line;
+    else if (seen.error) seen.error = `${seen.error}\n${line}`.slice(-KEPT_CHARACTERS);
   }
 
   signal.throwIfAborted();

@@ -7,6 +7,7 @@ import network from "./python/network.py" with { type: "text" };
 import plugin from "./python/plugin.py" with { type: "text" };
 import progress from "./python/progress.py" with { type: "text" };
 import resume from "./python/resume.py" with { type: "text" };
+import warmUp from "./python/warm_up.py" with { type: "text" };
 import worker from "./python/worker.py" with { type: "text" };
 
 export interface Scripts {
@@ -19,6 +20,7 @@ const PACKAGE = "plugins/galleon/yt_dlp_plugins/postprocessor/galleon";
 const FILES: readonly (readonly [string, string])[] = [
   ...Object.entries({ __init__: plugin, channel, entries, network, progress, resume })
     .map(([name, text]) => [`${PACKAGE}/${name}.py`, text] as const),
+  ["warm_up.py", warmUp],
   // Last, so that its presence means that all are there.
   ["worker.py", worker],
 ];

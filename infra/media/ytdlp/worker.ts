@@ -62,7 +62,7 @@ export function startWorker({ python, script, env, forks }: WorkerOptions): Work
       log.debug("A warm yt-dlp is ready", { pid: child.pid });
       isReady = true;
       ready.resolve();
-    } else if (kind === "line") job?.onLine(text);
+    } else if (kind === "line") job?.onLine(JSON.parse(text));
     else if (kind === "exit") job?.end(Number(text));
     else if (job) job.pid = Number(text);
   }

@@ -45,6 +45,8 @@ def attach(ydl, job):
         start = skipped[ctx['filename']] = this.facts.get('index', 0)
         this.expect(count=ctx.get('total_frags'))
         indexes = itertools.count(start)
+        # yt-dlp counts a fragment's 5xx or cut against the whole file's retries, which are none.
+        ctx['dl'].params['retries'] = fd.params.get('fragment_retries')
 
         def pack(content, number):
             this.note_fragment(next(indexes), content)

@@ -1,11 +1,10 @@
 """A yt-dlp that has already started: `worker.py fork|once [MODULE_PATH]`.
 
 It reads one JSON request a line, `{id, cwd, args, input}` or `{id}` to kill, and writes lines of
-`ID KIND TEXT`. With `fork`, each job is a copy of this process in a group of its own, so it starts
+`ID KIND JSON`. With `fork`, each job is a copy of this process in a group of its own, so it starts
 warm and leaves nothing behind. With `once`, this process becomes its only job.
 """
 import contextlib
-import functools
 import gc
 import io
 import json
@@ -16,26 +15,22 @@ import sys
 import traceback
 
 mode = sys.argv[1]
-sys.path[:1] = sys.argv[2:]
+sys.path[1:1] = sys.argv[2:]
+gc.disable()
 
+import warm_up  # noqa: E402
 import yt_dlp  # noqa: E402
 
+# Seconds without a job before the rest of the warming is done.
+LULL = 3
 
-def warm():
-    """Does once what every run repeats: imports, the extractors' patterns, the CA certificates."""
-    from yt_dlp.networking import common
-    common.make_ssl_context = functools.cache(common.make_ssl_context)
-    with contextlib.suppress(ImportError):
-        from yt_dlp.globals import plugin_dirs
-        plugin_dirs.value = []
-    options = yt_dlp.parse_options(['--ignore-config', '--quiet', '--proxy=']).ydl_opts
-    with yt_dlp.YoutubeDL(options) as ydl:
-        for extractor in ydl._ies.values():
-            extractor.suitable('https://warm.invalid/')
-        ydl.get_info_extractor('Generic')
-        ydl.urlopen('data:,').close()
-        for handler in ydl._request_director.handlers.values():
-            handler._make_sslcontext()
+
+def warm(step):
+    try:
+        step()
+    except Exception:  # It leans on yt-dlp's insides. If they have moved, jobs are only slower.
+        traceback.print_exc()
+    gc.freeze()  # Or each fork would copy every page just to look for garbage.
 
 
 def run(request):
@@ -54,9 +49,10 @@ def run(request):
         os._exit(code)
 
 
-def say(job_id, kind, text):
-    sys.stdout.buffer.write(f'{job_id} {kind} '.encode() + text + b'\n')
-    sys.stdout.buffer.flush()
+def say(job_id, kind, value):
+    """As JSON, so that no character of a job's output can begin a line of this protocol."""
+    sys.stdout.write(f'{job_id} {kind} {json.dumps(value)}\n')
+    sys.stdout.flush()
 
 
 class Fork:
@@ -78,7 +74,7 @@ class Fork:
         # Here too, so that a kill cannot come before the group exists.
         with contextlib.suppress(OSError):
             os.setpgid(self.pid, self.pid)
-        say(self.id, 'pid', b'%d' % self.pid)
+        say(self.id, 'pid', self.pid)
 
     def kill(self):
         with contextlib.suppress(OSError):
@@ -93,9 +89,13 @@ def serve():
     forks = {}
     selector = selectors.PollSelector()
     selector.register(0, selectors.EVENT_READ, (None, bytearray()))
+    later = [warm_up.extractors]
     try:
         while True:
-            for key, _ in selector.select():
+            events = selector.select(LULL if later and not forks else None)
+            if not events:
+                warm(later.pop(0))
+            for key, _ in events:
                 fork, pending = key.data
                 data = os.read(key.fd, 65536)
                 *lines, pending[:] = bytes(pending + (data or b'\n')).split(b'\n')
@@ -103,7 +103,7 @@ def serve():
                     return
                 for line in filter(None, lines):
                     if fork:
-                        say(fork.id, 'line', line)
+                        say(fork.id, 'line', line.decode(errors='replace'))
                     elif 'args' in (request := json.loads(line)):
                         new = forks[request['id']] = Fork(request, forks.values())
                         selector.register(new.output, selectors.EVENT_READ, (new, bytearray()))
@@ -114,21 +114,15 @@ def serve():
                     forks.pop(fork.id).kill()  # Whatever it left running.
                     status = os.waitstatus_to_exitcode(os.waitpid(fork.pid, 0)[1])
                     fork.close()
-                    say(fork.id, 'exit', b'%d' % status)
+                    say(fork.id, 'exit', status)
     finally:
         for fork in forks.values():
             fork.kill()
 
 
-gc.disable()
-try:
-    warm()
-except Exception:  # It leans on yt-dlp's insides. If they have moved, jobs are only slower.
-    traceback.print_exc()
-gc.collect()
-gc.freeze()  # Or each fork would copy every page just to look for garbage.
+warm(warm_up.basics)
 gc.enable()
-say(0, 'ready', json.dumps(yt_dlp.version.__file__).encode())
+say(0, 'ready', yt_dlp.version.__file__)
 if mode == 'fork':
     serve()
 elif first := sys.stdin.readline():

@@ -10,14 +10,14 @@ import {
 } from "../../../../infra/media/downloader.ts";
 import { ytdlpDownloader, type YtDlpOptions } from "../../../../infra/media/ytdlp/mod.ts";
 import { toolCache } from "../../../support/product.ts";
-import { tempFolder } from "../../../support/programs.ts";
+import { runProgram, tempFolder } from "../../../support/programs.ts";
 import { startSite } from "../../../support/site.ts";
 import { testTools } from "../../../support/tools.ts";
 
 /** The ways to run yt-dlp. */
 export const WAYS = {
-  forked: { forks: true },
-  spare: { forks: false },
+  forked: { forks: true, keepWarmMs: 600_000 },
+  spare: { forks: false, keepWarmMs: 600_000 },
   cold: { keepWarmMs: 0 },
 } satisfies Record<string, Partial<YtDlpOptions>>;
 
@@ -29,7 +29,8 @@ export function downloaderOptions(options: Partial<YtDlpOptions> = {}): YtDlpOpt
     cacheDir: toolCache,
     env: Deno.env.toObject(),
     stallMs: 60_000,
-    keepWarmMs: 600_000,
+    // `YTDLP_KEEP_WARM=0 deno task test FILE` runs every case cold, which is too slow for each time.
+    keepWarmMs: Deno.env.get("YTDLP_KEEP_WARM") === "0" ? 0 : 600_000,
     ...options,
   };
 }
@@ -94,4 +95,20 @@ export function noise(length: number): Uint8Array {
 /** Without printing megabytes if they differ. */
 export function assertSame(actual: Uint8Array, expected: Uint8Array): void {
   assert.equal(Buffer.compare(actual, expected), 0, `${actual.length} bytes of ${expected.length}`);
+}
+
+/** The living processes whose command line holds this text. */
+export async function processesWith(text: string): Promise<{ pid: number; parent: number }[]> {
+  const table = await runProgram("ps", ["-eww", "-o", "pid=,ppid=,args="]);
+  return table.split("\n").filter((line) => line.includes(text)).map((line) => {
+    const [pid, parent] = line.trim().split(/\s+/).map(Number);
+    return { pid, parent };
+  });
+}
+
+/** Options for a download, and a promise that it has put at least this many bytes on disk. */
+export function progressTo(least: number) {
+  const { promise, resolve } = Promise.withResolvers<void>();
+  const onProgress = ({ bytes }: DownloadUpdate) => void (bytes >= least && resolve());
+  return { reached: promise, onProgress };
 }
