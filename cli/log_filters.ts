@@ -1,5 +1,5 @@
 import type { LogQuery } from "../actors/messages/logs.ts";
-import { type Level, LEVELS } from "../runtime/log/record.ts";
+import { type Level, LEVELS } from "../runtime/mod.ts";
 import { parseDuration } from "./settings/fields.ts";
 import { levelNamed } from "./settings/groups/logging.ts";
 

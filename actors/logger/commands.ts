@@ -28,7 +28,12 @@ export async function answerCommand(
 ): Promise<Answer | undefined> {
   if (!declaration.commands.some(({ name }) => name === command.command)) return undefined;
   if (!command.request.sender.is_owner) return failed("Only the owner can use that command.");
-  if (command.command === "status") return { text: tellHealth(await health()), final: "ok" };
+  if (command.command === "status") {
+    return await health().then(
+      (actors) => ({ text: tellHealth(actors), final: "ok" }),
+      () => failed("I can't reach the shared store, so I can't see the other actors."),
+    );
+  }
 
   const id = command.text.trim() || command.reply_to?.request_id;
   if (!id) return failed("Reply to a request with this command, or add its reference.");

@@ -1,8 +1,6 @@
 import { join } from "node:path";
 import type { DatabaseSync } from "node:sqlite";
-import type { Batch } from "../../runtime/log/batch.ts";
-import { LEVELS } from "../../runtime/log/record.ts";
-import { openDatabase, transaction } from "../../runtime/sqlite.ts";
+import { type Batch, LEVELS, openDatabase, transaction } from "../../runtime/mod.ts";
 
 /** `seq` is the order of arrival and the cursor of a search, so a number is never used twice. */
 const MIGRATIONS = [`

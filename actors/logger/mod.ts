@@ -4,12 +4,12 @@
  * @module
  */
 import type { DatabaseSync } from "node:sqlite";
-import { type Actor, actor, type Life, logger, newId, on, sleep } from "../../runtime/mod.ts";
-import { ChatCommand, OwnerAlert, Reply } from "../messages/chat.ts";
+import { type Actor, actor, type Life, logger, on, sleep } from "../../runtime/mod.ts";
+import { ChatCommand, Reply } from "../messages/chat.ts";
 import { LogBatch, RequestStats, SearchLogs, TraceRequest } from "../messages/logs.ts";
 import { answerCommand, declaration } from "./commands.ts";
 import { storeBatch } from "./database.ts";
-import { type Health, Outages } from "./health.ts";
+import type { Health } from "./health.ts";
 import { type Limits, rotate } from "./rotate.ts";
 import { search } from "./search.ts";
 import { requestStats } from "./stats.ts";
@@ -26,7 +26,6 @@ const STORE_AGAIN_MS = 10_000;
 const log = logger("logger");
 
 export function loggerActor({ db, limits, health }: LoggerOptions): Actor {
-  const outages = new Outages();
   const failing = new Set<string>();
 
   // A failure is logged once, not each time: its record is one more batch that would fail.
@@ -40,14 +39,6 @@ export function loggerActor({ db, limits, health }: LoggerOptions): Actor {
       if (!failing.has(chore)) log.error("The Logger cannot {chore}", { chore, error });
       failing.add(chore);
       return false;
-    }
-  };
-
-  const alertOutages = async ({ publish, clock }: Life): Promise<void> => {
-    for (const { name, text } of outages.due(await health(), clock.now())) {
-      await publish(OwnerAlert, { topic: `down-${name}`, text }, { key: newId() });
-      outages.told(name);
-      log.error("{text}", { text, actor: name });
     }
   };
 
@@ -74,7 +65,6 @@ export function loggerActor({ db, limits, health }: LoggerOptions): Actor {
           life,
           () => rotate(db, limits, life.clock.now(), life.signal),
         );
-        await attempt("watch the actors", life, () => alertOutages(life));
         await sleep(CHORES_EVERY_MS, life).catch(() => {});
       }
     },

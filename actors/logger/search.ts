@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import type { DatabaseSync } from "node:sqlite";
 import { setImmediate as breathe } from "node:timers/promises";
-import { LEVELS, type LogRecord } from "../../runtime/log/record.ts";
+import { LEVELS, type LogRecord } from "../../runtime/mod.ts";
 import type { LogPage, LogQuery } from "../messages/logs.ts";
 import { numberFrom } from "./database.ts";
 

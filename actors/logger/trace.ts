@@ -1,5 +1,5 @@
 import type { DatabaseSync } from "node:sqlite";
-import { atLeast, type LogRecord } from "../../runtime/log/record.ts";
+import { atLeast, type LogRecord } from "../../runtime/mod.ts";
 import type { Trace, TraceResult } from "../messages/logs.ts";
 import { allMatches, idsMeant, inTimeOrder } from "./search.ts";
 

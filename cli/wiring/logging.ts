@@ -1,13 +1,13 @@
 import { LogBatch } from "../../actors/messages/logs.ts";
-import { batchSink } from "../../runtime/log/batch.ts";
-import { redactSpans } from "../../runtime/log/spans.ts";
-import { logStrays } from "../../runtime/log/strays.ts";
 import {
+  batchSink,
   type Broker,
   configureLogging,
   consoleSink,
   formatJson,
   formatPretty,
+  logStrays,
+  redactSpans,
   sender,
 } from "../../runtime/mod.ts";
 import { secretsOf, type Settings } from "../settings/mod.ts";
