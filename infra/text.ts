@@ -1,22 +1,13 @@
 /**
- * Reads a text file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, and
- * otherwise as Latin-1 (Windows-1252). Every line of the result ends in `\n` alone.
+ * Reads a text file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark. Every
+ * line of the result ends in `\n` alone. A legacy code page cannot be told from another, so what is
+ * not ASCII in such a file becomes U+FFFD: harmless in a comment, and for the caller to refuse.
  */
 export function decodeText(bytes: Uint8Array): string {
-  return decode(bytes).replaceAll("\uFEFF", "").replace(/\r+\n?/g, (ends) => {
+  const text = new TextDecoder(utf16Order(bytes) ?? "utf-8").decode(bytes);
+  return text.replaceAll("\uFEFF", "").replace(/\r+\n?/g, (ends) => {
     return ends.endsWith("\n") ? "\n" : "\n".repeat(ends.length);
   });
-}
-
-function decode(bytes: Uint8Array): string {
-  const wide = utf16Order(bytes);
-  if (wide) return new TextDecoder(wide).decode(bytes);
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
-    return new TextDecoder("windows-1252").decode(bytes.subarray(marked ? 3 : 0));
-  }
 }
 
 function utf16Order([first, second]: Uint8Array): string | undefined {

@@ -49,6 +49,7 @@ export function readGroups(groups: readonly Group[], sources: Sources): Reading 
       const text = written(name);
       const place = text && entry(name) ? { ...sources, folder: file.folder } : sources;
       try {
+        if (text.includes("\uFFFD")) throw new Invalid("Unicode text", "Save it as UTF-8");
         values[name] = text ? field.parse(text, place) : fallback(field, place);
       } catch (error) {
         if (!(error instanceof Invalid)) throw error;

@@ -10,10 +10,13 @@ Deno.test("text reads the same in each encoding, with each kind of line end", ()
       ...["", "\uFEFF"].flatMap((
         mark,
       ) => [Buffer.from(mark + text), wide(mark), wide(mark).swap16()]),
-      Buffer.from(text, "latin1"),
-      Buffer.concat([Buffer.from("\uFEFF"), Buffer.from(text, "latin1")]),
     ];
     for (const bytes of saved) assert.equal(decodeText(bytes), "café\n\nnaïve\n");
   }
   assert.equal(decodeText(new Uint8Array()), "");
+});
+
+Deno.test("a byte of a legacy code page is marked, and harms nothing beside it", () => {
+  const mixed = Buffer.concat([Buffer.from("é\n", "latin1"), Buffer.from("naïve\n")]);
+  assert.equal(decodeText(mixed), "\uFFFD\nnaïve\n");
 });

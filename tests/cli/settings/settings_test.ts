@@ -31,7 +31,7 @@ Deno.test("a .env reads the same however it was saved", () => {
   const saved = {
     "a byte-order mark": Buffer.from(`\uFEFF${clean}`),
     "UTF-16": Buffer.from(`\uFEFF${clean.replaceAll("\n", "\r\n")}`, "utf16le"),
-    "Latin-1": Buffer.from(clean, "latin1"),
+    "a Latin-1 comment": Buffer.concat([Buffer.from("# é\n", "latin1"), Buffer.from(clean)]),
     "CRLF": clean.replaceAll("\n", "\r\n"),
     "export": clean.replace(/^(?=.)/gm, "export "),
     "spaces": clean.replace(/^(.+)=(.+)/gm, " \t$1 =\u00a0$2  "),
@@ -44,6 +44,11 @@ Deno.test("a .env reads the same however it was saved", () => {
   for (const [how, content] of Object.entries(saved)) {
     assert.deepEqual(parse(decodeText(Buffer.from(content))), expected, how);
   }
+});
+
+Deno.test("a value in a legacy code page is refused by its line, never guessed at", () => {
+  const text = decodeText(Buffer.from("\nDATA_DIR=/srv/vidéos", "latin1"));
+  assert.match(refusal(text), /^DATA_DIR .* Save it as UTF-8 \(\.env, line 2\)/);
 });
 
 Deno.test("a password arrives whole", () => {
