@@ -1,3 +1,4 @@
+import { dashboard } from "./groups/dashboard.ts";
 import { downloads } from "./groups/downloads.ts";
 import { general } from "./groups/general.ts";
 import { logging } from "./groups/logging.ts";
@@ -14,6 +15,7 @@ export const groups = [
   downloads,
   sites,
   logging,
+  dashboard,
   // The servers come last: most people never set them.
   objects,
   rabbitmq,

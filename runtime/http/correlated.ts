@@ -30,7 +30,7 @@ export function correlated<Rest extends unknown[]>(
     const answer = async (): Promise<Response> => {
       const began = performance.now();
       // The query is left out: it is where callers put what should not be kept.
-      const line = { method: request.method, path: new URL(request.url).pathname };
+      const line = { method: request.method, path: URL.parse(request.url)?.pathname };
       const expected = quiet?.(request) ?? false;
       let response: Response;
       let failure: { error: unknown } | undefined;
