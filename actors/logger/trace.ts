@@ -99,6 +99,7 @@ function outcomeOf(answers: LogRecord[]): Trace["outcome"] {
     reason: textOf(reason),
     text: textOf(text),
     cached: cached === true,
+    after_ms: answer.duration_ms,
   };
 }
 

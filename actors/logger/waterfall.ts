@@ -75,7 +75,7 @@ export function explainMiss(id: string, matches: string[]): string {
 
 function summary({ user_id, started_at, duration_ms, outcome }: Trace, id: string): string[] {
   const at = new Date(started_at).toISOString().replace("T", " ").slice(0, 19);
-  const took = formatDuration(duration_ms);
+  const took = formatDuration(outcome?.after_ms ?? duration_ms);
   const why = outcome?.text ?? outcome?.reason;
   const ending = !outcome
     ? `No answer is recorded. Its records cover ${took}.`

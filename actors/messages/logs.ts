@@ -80,6 +80,7 @@ export const TraceRequest = question(
         reason: z.string().optional(),
         text: z.string().optional(),
         cached: z.boolean().optional(),
+        after_ms: z.number().optional().describe("The time from the request to this answer."),
       }).optional().describe("The answer, once there is one. Of several, a failure comes first."),
       hops: z.array(z.object({
         actor: z.string(),

@@ -1,6 +1,5 @@
-import { LogBatch } from "../../actors/messages/logs.ts";
+import { logsPath } from "../../actors/logger/database.ts";
 import {
-  batchSink,
   type Broker,
   configureLogging,
   consoleSink,
@@ -8,9 +7,9 @@ import {
   formatPretty,
   logStrays,
   redactSpans,
-  sender,
 } from "../../runtime/mod.ts";
 import { secretsOf, type Settings } from "../settings/mod.ts";
+import { shipper } from "./log_shipping.ts";
 
 export interface Logging extends AsyncDisposable {
   /** Sends records to the Logger, those written so far too. Dispose of it before the broker. */
@@ -65,29 +64,18 @@ export async function startLogging(settings: Settings, options: Options = {}): P
     setup.use(configureLogging({ sinks: [sentry], level: "error" }));
   }
 
-  const connected = Promise.withResolvers<Broker>();
-  const shipper = batchSink({
-    name: "the Logger",
-    async send(batch) {
-      await sender(await connected.promise).publish(LogBatch, batch, { key: batch.id });
-    },
-  });
+  const shipping = shipper(services.includes("logger") ? logsPath(settings.DATA_DIR) : undefined);
   // Traces and charts are drawn from info records, so a quiet terminal does not stop those.
-  setup.use(
-    configureLogging({ sinks: [shipper], level: level === "debug" ? level : "info", overrides }),
-  );
-  let shipping = false;
-  setup.defer(async () => {
-    if (shipping) await shipper[Symbol.asyncDispose]();
-  });
+  const stored = level === "debug" ? level : "info";
+  setup.use(configureLogging({ sinks: [shipping.sink], level: stored, overrides }));
+  setup.use(shipping);
 
   const resources = setup.move();
   const close = (): Promise<void> => resources.disposeAsync();
   return {
     ship(broker) {
-      shipping = true;
-      connected.resolve(broker);
-      return shipper;
+      shipping.connect(broker);
+      return shipping;
     },
     [Symbol.asyncDispose]: close,
   };

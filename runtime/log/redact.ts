@@ -47,14 +47,16 @@ const PATTERNS: readonly RegExp[] = [
 ];
 
 // Most texts are names and ids, which one look shows to be harmless.
-const SUSPECT = /[:=/\t]|%3D|Bearer |Basic |--|eyJ|A[KS]IA|^[^]{340}/i;
+const WORD = /^[a-z\d_.]*$/;
+const SUSPECT = /[:=/\t]|%3D|Bearer |Basic |--|eyJ|A[KS]IA/i;
+const SHORTEST_SESSION = 340;
 
 /** Removes `secrets`, also where they are escaped, and whatever has the shape of a secret. */
 export function redactor(secrets: Iterable<string> = []): Redact {
   const known = knownSecrets(secrets);
   return (text) => {
     if (known) text = text.replace(known, REDACTED);
-    if (!SUSPECT.test(text)) return text;
+    if (text.length < SHORTEST_SESSION && (WORD.test(text) || !SUSPECT.test(text))) return text;
     for (const pattern of PATTERNS) text = text.replace(pattern, `$1${REDACTED}`);
     return text;
   };

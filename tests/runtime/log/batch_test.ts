@@ -22,13 +22,14 @@ function shipping(options, before = () => {}) {
   return Object.assign(stack, { batches, records });
 }
 
-Deno.test("records go in order, in bounded batches, and the last go at the close", async () => {
-  const out = shipping({ batchBytes: 2000, delayMs: 60_000 });
-  for (let n = 0; n < 100; n++) log.info("語語語語 {n}", { n });
+Deno.test("records go in order, in batches that fit a message, and the last go at the close", async () => {
+  const out = shipping({ delayMs: 60_000 });
+  // Each of these characters takes six bytes in JSON.
+  for (let n = 0; n < 100; n++) log.info("\0".repeat(7000), { n });
   await out.disposeAsync();
   assert.deepEqual(out.records().map((each) => each.context.n), [...Array(100).keys()]);
   assert.ok(out.batches.length < 20);
-  for (const { records } of out.batches) assert.ok(new Blob([JSON.stringify(records)]).size < 2002);
+  for (const { records } of out.batches) assert.ok(new Blob([JSON.stringify(records)]).size < 1e6);
 });
 
 Deno.test("a batch that fails is sent again unchanged, under no request's id", async () => {
@@ -47,7 +48,7 @@ Deno.test("a batch that fails is sent again unchanged, under no request's id", a
 
 Deno.test("what does not fit is dropped and counted, and warnings are dropped last", async () => {
   const blocked = Promise.withResolvers();
-  await using out = shipping({ bufferBytes: 5000 }, () => blocked.promise);
+  await using out = shipping({ bufferSize: 5000 }, () => blocked.promise);
   for (let n = 0; n < 500; n++) log.info("Chatter");
   log.warn("Trouble");
   blocked.resolve();
