@@ -5,6 +5,8 @@ import { ANSWERS } from "./trace.ts";
 
 const MOST_BUCKETS = 2000;
 
+type Tally = { ok: number; failed: number; cached: number; times: number[] };
+
 /** The answers since a time, counted in buckets up to `now`, empty ones too. */
 export async function requestStats(
   db: DatabaseSync,
@@ -13,24 +15,30 @@ export async function requestStats(
 ): Promise<Stats> {
   const last = Math.floor(now / bucket_ms);
   const first = Math.max(Math.floor(since / bucket_ms), last - MOST_BUCKETS + 1);
-  const buckets = Array.from({ length: last - first + 1 }, (_, index) => (
-    { at: (first + index) * bucket_ms, ok: 0, failed: 0, cached: 0, times: [] as number[] }
-  ));
+  const total = tally();
+  const buckets = Array.from({ length: last - first + 1 }, tally);
   for await (const answers of allMatches(db, { logger: ANSWERS, since })) {
     for (const { ts, context, duration_ms } of answers) {
       const bucket = buckets[Math.floor(Date.parse(ts) / bucket_ms) - first];
-      if (!bucket) continue;
-      bucket[context?.outcome === "ok" ? "ok" : "failed"]++;
-      if (context?.cached === true) bucket.cached++;
-      if (duration_ms !== undefined) bucket.times.push(duration_ms);
+      for (const counts of bucket ? [bucket, total] : []) {
+        counts[context?.outcome === "ok" ? "ok" : "failed"]++;
+        if (context?.cached === true) counts.cached++;
+        if (duration_ms !== undefined) counts.times.push(duration_ms);
+      }
     }
   }
   return {
-    buckets: buckets.map(({ times, ...counts }) => {
-      times.sort((a, b) => a - b);
-      const rank = (share: number): number | undefined =>
-        times[Math.ceil(times.length * share) - 1];
-      return { ...counts, p50_ms: rank(0.5), p95_ms: rank(0.95) };
-    }),
+    buckets: buckets.map((bucket, index) => ({ at: (first + index) * bucket_ms, ...sum(bucket) })),
+    total: sum(total),
   };
+}
+
+function tally(): Tally {
+  return { ok: 0, failed: 0, cached: 0, times: [] };
+}
+
+function sum({ times, ...counts }: Tally): Stats["total"] {
+  times.sort((a, b) => a - b);
+  const rank = (share: number): number | undefined => times[Math.ceil(times.length * share) - 1];
+  return { ...counts, p50_ms: rank(0.5), p95_ms: rank(0.95) };
 }

@@ -99,20 +99,19 @@ export const TraceRequest = question(
   { quiet: true },
 );
 
+const Answers = z.object({
+  ok: z.int(),
+  failed: z.int(),
+  cached: z.int(),
+  p50_ms: z.number().optional(),
+  p95_ms: z.number().optional(),
+});
+
 export const RequestStats = question(
   "queries.logger.stats",
   1,
   z.object({ since: z.number(), bucket_ms: z.int().min(1000) }),
-  z.object({
-    buckets: z.array(z.object({
-      at: z.number(),
-      ok: z.int(),
-      failed: z.int(),
-      cached: z.int(),
-      p50_ms: z.number().optional(),
-      p95_ms: z.number().optional(),
-    })),
-  }),
+  z.object({ buckets: z.array(Answers.extend({ at: z.number() })), total: Answers }),
   { quiet: true },
 );
 

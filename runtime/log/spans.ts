@@ -26,6 +26,10 @@ export function redactSpans(): Disposable {
   wrap("setAttributes", (all) => [attributes(Object(all))]);
   wrap("setStatus", (status) => [attributes(Object(status))]);
   wrap("updateName", (name) => [redactText(String(name))]);
+  wrap("addEvent", (name, details, time) => {
+    const isTime = typeof details !== "object" || Array.isArray(details) || details instanceof Date;
+    return [redactText(String(name)), isTime ? details : attributes(Object(details)), time];
+  });
   wrap("recordException", (thrown, time) => {
     const { type, message, stack } = new PlainCopier(redactText).error(thrown);
     return [{ name: type, message, stack }, time];

@@ -73,7 +73,9 @@ Deno.test("answers are counted in buckets, with their latency, and empty buckets
     answer(2500, 70, { outcome: "failed" }),
     record(2600, { context: { outcome: "ok" } }),
   ]);
-  assert.deepEqual((await requestStats(db, { since: T0, bucket_ms: 1000 }, T0 + 2999)).buckets, [
+  const { buckets, total } = await requestStats(db, { since: T0, bucket_ms: 1000 }, T0 + 2999);
+  assert.deepEqual(total, { ok: 20, failed: 1, cached: 5, p50_ms: 11, p95_ms: 20 });
+  assert.deepEqual(buckets, [
     { at: T0, ok: 20, failed: 0, cached: 5, p50_ms: 10, p95_ms: 19 },
     { at: T0 + 1000, ok: 0, failed: 0, cached: 0, p50_ms: undefined, p95_ms: undefined },
     { at: T0 + 2000, ok: 0, failed: 1, cached: 0, p50_ms: 70, p95_ms: 70 },
