@@ -11,10 +11,11 @@ export interface ConvertRequest {
   dir: string;
   kind: "video" | "audio";
   clip?: Clip;
-  /** Scale down to this if the input is taller. */
+  /** Scale down to this. As on the sites, an upright video's height is its shorter side. */
   maxHeight?: number;
   title: string;
   performer?: string;
+  /** For an MP3. Untrusted too. A video's thumbnail is one of its own frames. */
   coverPath?: string;
 }
 
@@ -39,6 +40,8 @@ export interface ConvertOptions {
 }
 
 export interface Conversion {
+  /** What will be made. It is audio when a video was asked of a file with no picture. */
+  kind: "video" | "audio";
   work: "none" | "remux" | "audio" | "encode";
   /** The length of the result, in seconds. */
   duration: number;

@@ -9,6 +9,8 @@ export interface RunOptions {
   background?: boolean;
   /** Given each line of standard output, which is then not kept. */
   onLine?: (line: string) => void;
+  /** Given the end of standard error, whatever the exit code. */
+  onErrors?: (text: string) => void;
 }
 
 /** A program ended with an error. */
@@ -70,6 +72,7 @@ export async function run(command: readonly string[], options: RunOptions = {}):
       collect(child.stderr, MAX_STDERR, { signal }),
     ]);
     signal?.throwIfAborted();
+    options.onErrors?.(stderr);
     if (code !== 0) throw new ProgramFailed(command[0], code, stderr);
     return stdout;
   } finally {

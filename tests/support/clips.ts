@@ -91,7 +91,9 @@ export async function sizedClip(bytes: number, { seed = 0, to = "" } = {}): Prom
 /** What ffprobe sees. `video` and `audio` are its stream objects, and `cover` an attached picture. */
 export async function probe(path: string) {
   const { ffprobe } = await testTools().ffmpeg();
-  const args = ["-v", "error", "-of", "json", "-show_format", "-show_streams", `file:${path}`];
+  const literal = path.endsWith(".jpg") ? ["-f", "image2", "-pattern_type", "none"] : [];
+  const show = ["-v", "error", "-of", "json", "-show_format", "-show_streams"];
+  const args = [...show, ...literal, `file:${path}`];
   const { format, streams } = JSON.parse(await runProgram(ffprobe, args));
   // deno-lint-ignore no-explicit-any
   const all: Record<string, any>[] = streams;
