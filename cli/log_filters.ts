@@ -1,6 +1,6 @@
 import type { LogQuery } from "../actors/messages/logs.ts";
 import { type Level, LEVELS } from "../runtime/mod.ts";
-import { parseDuration } from "./settings/fields.ts";
+import { duration } from "./settings/fields.ts";
 import { levelNamed } from "./settings/groups/logging.ts";
 
 /** The filters of `galleon logs`, as they were typed. */
@@ -53,9 +53,18 @@ function timeOf(option: string, typed: string, now: number): number {
   const [, day, time = "00:00"] = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:.+))?$/.exec(typed) ?? [];
   // Date.parse would take the 30th of February for a day in March.
   const real = day && new Date(day).toJSON()?.startsWith(day);
-  const at = real ? Date.parse(`${day}T${time}`) : now - (parseDuration(typed) ?? NaN);
+  const at = real ? Date.parse(`${day}T${time}`) : now - lengthOf(typed);
   if (Number.isFinite(at)) return at;
   throw wrong(option, typed, "a time", 'Use a form such as 15m, 2d or "2026-01-31 14:30"');
+}
+
+/** Reads a duration as a setting would. */
+function lengthOf(typed: string): number {
+  try {
+    return duration("").parse(typed, { env: {}, os: Deno.build.os, folder: "." });
+  } catch {
+    return NaN;
+  }
 }
 
 function wrong(option: string, typed: string, what: string, fix: string): Error {
