@@ -44,6 +44,8 @@ export function ytdlpArgs(request: DownloadRequest, around: Surroundings): strin
     `--ffmpeg-location=${around.ffmpeg}`,
     `--postprocessor-args=Merger+ffmpeg_i:${MERGER_INPUT}`,
     "--merge-output-format=mp4/mkv",
+    // Joining a video's parts would delete files that have been reported.
+    "--concat-playlist=never",
     // The converter inspects every file, and remuxes it if need be.
     "--fixup=never",
     // Numbered, since a title can overflow a file name.

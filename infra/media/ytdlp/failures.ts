@@ -10,6 +10,7 @@ const FINAL = {
   forbidden: "The site refused to serve that link (403 Forbidden); if it needs a login, the " +
     "owner can set COOKIES_FILE.",
   refused: "The site rejected my request for that link.",
+  declined: "The site won't give me that video; the owner can read its reason in the log.",
   "geo-blocked": "That video isn't available in this country; the owner can set DOWNLOAD_PROXY " +
     "to fetch it from another.",
   "login-needed": "That video needs a login; the owner can put fresh cookies for the site in " +
@@ -74,7 +75,7 @@ export function classify(evidence: Evidence): DownloadError {
     new DownloadError(reason, message, { cause });
   const worded = evidence.refused ?? byWording(evidence);
   // An extractor may shrug off a refusal, and then fail with "no formats".
-  const vague = ["unsupported", "outdated", "unknown"].includes(worded);
+  const vague = ["unsupported", "outdated", "declined", "unknown"].includes(worded);
   const byGuard = !evidence.refused &&
     (evidence.error.includes(GUARD_MARK) || /tunnel (connection )?failed/i.test(evidence.error));
   const stopped = byGuard || vague ? evidence.guard.at(-1) : undefined;
@@ -112,7 +113,10 @@ function byWording({ error, exitCode }: Evidence): Failure {
   // A link or an id must not be taken for a wording: /private-video.mp4 is not private.
   const words = error.replace(/\bhttps?:\/\/\S+/g, "").replace(/^ERROR: \[[^\]]+\] .*?: /, "");
   const found = WORDINGS.find(([, pattern]) => pattern.test(words));
-  return found?.[0] ?? (exitCode === 0 ? "unsupported" : "unknown");
+  if (found) return found[0];
+  // An extractor that is surprised asks for a bug report. This one was given a reason by its site.
+  if (/^ERROR: \[(?!download\]|Errno |WinError )[^\]]+\] /.test(error)) return "declined";
+  return exitCode === 0 ? "unsupported" : "unknown";
 }
 
 function byStatus(status = 0): Failure | undefined {

@@ -17,6 +17,8 @@ class GalleonPP(PostProcessor):
         self.job = job = channel.Job()
         if job.spec['cookies']:
             downloader.cookiejar.load(io.StringIO(job.spec['cookies']))
+        # It lays out tables of all formats seven times a video, even with nothing to print.
+        downloader.render_formats_table = lambda _: None
         skipped = resume.attach(downloader, job)
         network.attach(downloader, job)
         entries.attach(downloader, job)

@@ -16,7 +16,12 @@ def _downloader():
     plugin_dirs.value = []
     return yt_dlp.YoutubeDL(yt_dlp.parse_options([
         '--ignore-config', '--no-plugin-dirs', '--no-cache-dir', '--quiet', '--no-warnings',
-        '--simulate', '--proxy=', '--format=b[height>=720]/b']).ydl_opts)
+        '--simulate', '--proxy=',
+        # One of each kind that a job has, for the patterns that they compile.
+        "--format=b[height>=720][vcodec~='^(avc|h264)']/b", '--format-sort=res:720,vcodec:h264',
+        '--retry-sleep=http:1', '--downloader=native', '--postprocessor-args=Merger+ffmpeg_i:-y',
+        '--output=%(autonumber)d.%(ext)s', '--color=never', '--merge-output-format=mp4/mkv',
+    ]).ydl_opts)
 
 
 def basics():
@@ -37,6 +42,7 @@ def basics():
         ydl.process_ie_result({
             'id': 'a', 'title': 'a', 'extractor': 'generic', 'extractor_key': 'Generic',
             'webpage_url': 'https://warm.invalid/a.mp4', 'url': 'https://warm.invalid/a.mp4'})
+        ydl.prepare_filename({'id': 'a', 'ext': 'mp4'})
     yt_dlp.utils.unified_timestamp('Mon, 21 Dec 2020 10:00:00 GMT')
 
 
