@@ -45,7 +45,7 @@ function told({ load }, story) {
 
 /** What came of it, which is what the owner came to learn. */
 function ending({ outcome, duration_ms, hops, joined }) {
-  const took = duration(duration_ms);
+  const took = duration(outcome?.after_ms ?? duration_ms);
   const failures = hops.filter((hop) => hop.outcome !== "ok" && hop.outcome !== "deferred");
   const lastError = failures.at(-1)?.error;
   const [tone, title, why] = !outcome
