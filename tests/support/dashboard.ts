@@ -1,3 +1,5 @@
+import fs from "node:fs";
+import { mock } from "node:test";
 import { findProgram } from "./programs.ts";
 import type { Running } from "./product.ts";
 
@@ -6,7 +8,7 @@ export const chromium = findProgram("chromium") ?? findProgram("chromium-browser
 
 /** A headless Chromium that can reach loopback and nothing else. */
 export async function launchBrowser() {
-  const playwright = await import("playwright-core");
+  const playwright = await importPlaywright();
   return await playwright.chromium.launch({
     executablePath: chromium,
     args: ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
@@ -14,6 +16,18 @@ export async function launchBrowser() {
     handleSIGINT: false,
     handleSIGTERM: false,
   });
+}
+
+/** As it loads it looks in /proc for WSL, where Deno throws. It is told "no" without a look. */
+async function importPlaywright() {
+  const { existsSync } = fs;
+  const outsideProc = (path) => !String(path).startsWith("/proc/") && existsSync(path);
+  const exists = mock.method(fs, "existsSync", outsideProc);
+  try {
+    return await import("playwright-core");
+  } finally {
+    exists.mock.restore();
+  }
 }
 
 /** Where that process says that its dashboard is. */
