@@ -21,19 +21,26 @@ export const downloads = group("Downloads", {
     default: "60s",
     min: 1,
   }),
-  MEDIA_PIRATE_SLOTS: integer("How many jobs one MediaPirate runs at once.", {
-    default: 4,
-    min: 1,
-  }),
+  MEDIA_PIRATE_SLOTS: integer(
+    "How many jobs one MediaPirate runs at once. One more is kept for a user with none running.",
+    {
+      default: 4,
+      min: 1,
+    },
+  ),
   QUARTERMASTER_SLOTS: integer(
     "How many jobs one QuarterMaster runs at once. One more is kept for a user with none running.",
     { default: 2, min: 1 },
   ),
-  DOWNLOADS_PER_HOST: integer("How many downloads one host serves at once, over all workers.", {
-    default: 4,
-    min: 1,
-    max: 1000,
-  }),
+  DOWNLOADS_PER_HOST: integer(
+    "How many downloads one host serves at once, over all workers. The last is kept for a user " +
+      "with none running.",
+    {
+      default: 4,
+      min: 1,
+      max: 1000,
+    },
+  ),
   DOWNLOAD_ATTEMPTS: integer("A job fails after this many attempts in a row that get no further.", {
     default: 6,
     min: 1,

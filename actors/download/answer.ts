@@ -1,0 +1,40 @@
+import { logger, type Sender } from "../../runtime/mod.ts";
+import { AudioReady, DownloadFailed, PlaylistListed, VideoReady } from "../messages/downloads.ts";
+import type { Ending } from "./jobs.ts";
+import type { Ready } from "./next_step.ts";
+import { chooseEntries } from "./playlist.ts";
+import type { Waiter } from "./waiter.ts";
+
+const log = logger("download.answer");
+
+export const CANCELLED = failure("cancelled", "That download was cancelled.");
+
+export function failure(reason: string, text: string): Extract<Ending, { kind: "failure" }> {
+  return { kind: "failure", reason, text };
+}
+
+export async function announce(
+  { publish }: Sender,
+  { id, request, wanted }: Waiter,
+  { kind, files }: Ready,
+  cached: boolean,
+): Promise<void> {
+  const type = kind === "video" ? VideoReady : AudioReady;
+  await publish(type, { request, wanted, files, cached }, { key: id });
+}
+
+/** Answers with a failure, or passes the item on as the entries of a playlist. */
+export async function conclude(
+  { publish }: Sender,
+  { id, request, wanted }: Waiter,
+  ending: Ending,
+  maxEntries: number,
+): Promise<void> {
+  const result = ending.kind === "playlist" ? chooseEntries(ending, wanted, maxEntries) : ending;
+  if ("urls" in result) {
+    return await publish(PlaylistListed, { request, wanted, ...result }, { key: id });
+  }
+  const { reason, text } = result;
+  log.info("Ended as {reason}: {text}", { reason, text });
+  await publish(DownloadFailed, { request, reason, text }, { key: id });
+}

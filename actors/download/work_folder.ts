@@ -1,0 +1,95 @@
+import { mkdir, readdir, rm, stat, statfs } from "node:fs/promises";
+import { join } from "node:path";
+import { newId } from "../../runtime/mod.ts";
+
+/**
+ * One job's unfinished files. Its holder keeps a file lock, which the system drops when the process
+ * dies and not when it is merely paused. So a folder that can be locked is safe to resume or remove.
+ */
+export interface WorkFolder {
+  readonly name: string;
+  readonly path: string;
+  /** No byte in it was fetched before this. */
+  readonly since: number;
+  /** Leaves the files for the next attempt. Does nothing after `remove`. */
+  park(): void;
+  remove(): Promise<void>;
+}
+
+const NAME = /^v1-([0-9a-f]{32})-(\d+)-[0-9a-f]{8}$/;
+const STRAY_AFTER_MS = 3_600_000;
+
+/** The job that a folder belongs to. */
+export function jobOfFolder(name: string): string | undefined {
+  return NAME.exec(name)?.[1];
+}
+
+export async function listFolders(root: string): Promise<string[]> {
+  await mkdir(root, { recursive: true });
+  return await readdir(root);
+}
+
+/** Gives nothing if a neighbour that wants the same job took the new folder first. */
+export async function createFolder(
+  root: string,
+  job: string,
+  since: number,
+): Promise<WorkFolder | undefined> {
+  const name = `v1-${job}-${Math.ceil(since)}-${newId().slice(0, 8)}`;
+  await mkdir(join(root, name), { recursive: true, mode: 0o700 });
+  return await claimFolder(root, name);
+}
+
+/** Takes a folder that nobody alive is holding. */
+export async function claimFolder(root: string, name: string): Promise<WorkFolder | undefined> {
+  const path = join(root, name);
+  const lock = await Deno.open(join(path, ".lock"), { create: true, write: true }).catch(
+    (error) => {
+      if (!(error instanceof Deno.errors.NotFound)) throw error;
+    },
+  );
+  if (!lock) return;
+  // Its last holder may have removed it since it was opened.
+  if (!await lock.tryLock(true) || (await lock.stat()).nlink === 0) return void lock.close();
+  let held = true;
+  const park = (): void => {
+    if (held) lock.close();
+    held = false;
+  };
+  const erase = (): Promise<void> => rm(path, { recursive: true, force: true, maxRetries: 3 });
+  return {
+    name,
+    path,
+    since: Number(NAME.exec(name)?.[2]),
+    park,
+    async remove() {
+      if (!held) return;
+      // Windows cannot remove a folder that has an open file in it.
+      if (Deno.build.os === "windows") park();
+      await erase().finally(park);
+    },
+  };
+}
+
+/** Removes the folders that nobody holds and `wanted` does not claim, and old scratch files. */
+export async function sweepFolders(
+  root: string,
+  names: string[],
+  wanted: (name: string, job: string) => boolean,
+): Promise<void> {
+  for (const name of names) {
+    const job = jobOfFolder(name);
+    if (job !== undefined) {
+      if (!wanted(name, job)) await (await claimFolder(root, name))?.remove();
+    } else if (name.startsWith("mark-")) {
+      const info = await stat(join(root, name)).catch(() => undefined);
+      const stray = info && Date.now() - info.mtimeMs > STRAY_AFTER_MS;
+      if (stray) await rm(join(root, name), { force: true });
+    }
+  }
+}
+
+export async function freeBytes(path: string): Promise<number> {
+  const { bavail, bsize } = await statfs(path);
+  return bavail * bsize;
+}
