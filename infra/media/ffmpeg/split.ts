@@ -86,7 +86,7 @@ async function cut(job: Job, { path, kind, dir }: Request, budget: number): Prom
   await ffmpeg(job, [
     ...[...input(path), ...streams, "-c", "copy", "-f", "segment", "-segment_format", format],
     // With no list at all, it would cut every two seconds.
-    ...["-segment_frames", [...cuts, 2 ** 31 - 1].join(), "-reset_timestamps", "1"],
+    ...["-segment_frames", [...cuts, 1e9].join(), "-reset_timestamps", "1"],
     `${fileUrl(folder).replaceAll("%", "%%")}/%05d.${format}`,
   ]);
   return (await readdir(folder)).sort().map((name) => join(folder, name));

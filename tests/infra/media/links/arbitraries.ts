@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 
 const hosts = fc.constantFrom(
   ...["example.org", "youtube.com", "youtu.be", "www.tiktok.com", "vm.tiktok.com", "x.com"],

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { findLinks, normalise, objectKey } from "../../../../infra/media/links/mod.ts";
 import { runProgram } from "../../../support/programs.ts";
 import { testTools } from "../../../support/tools.ts";

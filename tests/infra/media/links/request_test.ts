@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { Wanted } from "../../../../actors/messages/downloads.ts";
 import { findLinks, normalise, parseRequest } from "../../../../infra/media/links/mod.ts";
 import { message } from "./arbitraries.ts";
