@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { messageOf } from "../../../runtime/mod.ts";
 
 export interface Cookie {
@@ -27,10 +28,13 @@ export function parseCookies(text: string): Cookie[] {
 /** In the one form that yt-dlp reads. */
 export function formatCookies(cookies: readonly Cookie[]): string {
   const flag = (on: boolean): string => on ? "TRUE" : "FALSE";
+  // A browser sends UTF-8, and Python sends each character as one byte.
+  const bytes = (text: string): string => Buffer.from(text).toString("latin1");
   const lines = cookies.map(({ domain, subdomains, path, secure, expires, name, value }) => {
     // Python's jar knows a host that has no dot by this name.
     const host = subdomains ? `.${domain}` : domain.includes(".") ? domain : `${domain}.local`;
-    return [host, flag(subdomains), path, flag(secure), expires || "", name, value].join("\t");
+    const scope = [host, flag(subdomains), path, flag(secure), expires || ""];
+    return [...scope, bytes(name), bytes(value)].join("\t");
   });
   return ["# Netscape HTTP Cookie File", ...lines, ""].join("\n");
 }
@@ -90,9 +94,7 @@ function checked(raw: Record<keyof Cookie, unknown>, where: string): Cookie {
   const domain = siteName(written);
   if (!domain) throw new CookieError(`${where} has a domain that is not a site's name`);
   const [name, value] = [text("name").trim(), text("value")];
-  if (/[^ -\u00ff]/.test(name + value)) {
-    throw new CookieError(`${where} has a character that cannot be sent in a cookie`);
-  }
+  if ((name + value).includes("\uFFFD")) throw new CookieError(`${where} was not saved as UTF-8`);
   return {
     domain,
     subdomains: written.startsWith(".") || flag(raw.subdomains, "the subdomains flag", where),

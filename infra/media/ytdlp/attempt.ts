@@ -66,7 +66,7 @@ export async function attempt(request: DownloadRequest, how: Attempt): Promise<D
     cwd: how.cwd,
     args: ytdlpArgs(request, { ...how, guardUrl: guard.url }),
     url,
-    input: JSON.stringify({ mark, cookies, ...limits }, finite),
+    input: ascii(JSON.stringify({ mark, cookies, ...limits }, finite)),
     // A worker's lines arrive outside this request's context.
     onLine: AsyncLocalStorage.bind(onLine),
   });
@@ -93,4 +93,9 @@ export async function attempt(request: DownloadRequest, how: Attempt): Promise<D
 /** JSON has no infinity. */
 function finite(_: string, value: unknown): unknown {
   return value === Infinity ? Number.MAX_SAFE_INTEGER : value;
+}
+
+/** A standalone yt-dlp reads its input in the system's code page. */
+function ascii(json: string): string {
+  return json.replace(/[^ -~]/g, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }

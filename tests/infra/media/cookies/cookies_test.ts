@@ -51,7 +51,7 @@ Deno.test("cookies are read as people save them", async () => {
 });
 
 Deno.test("a bad file is refused with the place and the cause, and is not quoted", async () => {
-  const cases: [string, RegExp][] = [
+  const cases: [string | Uint8Array, RegExp][] = [
     ["# nothing\n", /holds no cookies/],
     [`${NETSCAPE}hush\n`, /line 4 does not have the 7 fields/],
     ["Cookie: a=hush; b=2", /line 1 is a Cookie header/],
@@ -61,6 +61,7 @@ Deno.test("a bad file is refused with the place and the cause, and is not quoted
     ['{"a": "hush"}', /not a list of cookies/],
     [json({}, { domain: undefined }), /cookie 2 has no domain/],
     [json({ value: "hush\n.other.example\tTRUE" }), /cookie 1 has a control character/],
+    [Buffer.from(NETSCAPE.replace("a b", "hush é"), "latin1"), /line 2 was not saved as UTF-8/],
     ["SQLite format 3\0hush", /browser's own database/],
     ["{\\rtf1 hush", /rich text/],
   ];
@@ -103,6 +104,15 @@ Deno.test("a new file is taken up, a broken one is not, and a deleted one ends i
   assert.equal(jar.whose("https://other.example/"), "owner");
   await Deno.remove(saved.path);
   assert.equal(jar.whose("https://other.example/"), "none");
+});
+
+Deno.test("a cookie in any script is sent as a browser sends it", async () => {
+  const value = "Москва-東京-🎬-voilà";
+  await using saved = file(JSON.stringify([{ domain: "127.0.0.1", name: "city", value }]));
+  await using kit = await rig({ cookies: openCookies(saved.path, []) });
+  await kit.files(kit.site.file("/v.mp4", noise(100)), { cookies: true });
+  const sent = kit.site.log.map(({ headers }) => Buffer.from(headers.cookie!, "latin1").toString());
+  assert.deepEqual(sent, [`city=${value}`, `city=${value}`]);
 });
 
 Deno.test("a shared site cannot redirect a guest into the owner's cookies", async () => {

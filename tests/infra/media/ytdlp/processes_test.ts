@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { mock } from "node:test";
 import { fileURLToPath } from "node:url";
 import type { YtDlp } from "../../../../infra/media/tools.ts";
 import { childEnvironment } from "../../../../infra/media/ytdlp/runner.ts";
@@ -121,6 +122,19 @@ Deno.test("a forking worker", async (t) => {
       assertSame(await kit.bytes(url), bytes);
     });
   }
+
+  await t.step("ends a job that hangs, as a timeout", async () => {
+    mock.timers.enable({ apis: ["setInterval"] });
+    const { result, release } = await held("/hangs.mp4");
+    const { pid } = (await processesWith(cache.path)).find(({ parent }) => parent !== Deno.pid)!;
+    Deno.kill(pid, "SIGSTOP");
+    mock.method(performance, "now", () => Infinity);
+    mock.timers.tick(60_000);
+    mock.timers.reset();
+    mock.restoreAll();
+    await assert.rejects(result, { reason: "timeout", transient: true });
+    release();
+  });
 
   await t.step("is replaced after an update, without disturbing its job", async () => {
     const [old] = await workers();
