@@ -114,6 +114,15 @@ export interface ChatSession extends AsyncDisposable {
   resolve(name: string): Promise<{ user?: string; chat: string } | undefined>;
   /** Where to tell the owner something in private. */
   ownerAddress(): Promise<Address | undefined>;
+  /** Present if the chat draws progress itself, in place of a status message. */
+  showProgress?(at: Address, text: string, fraction?: number): void;
+  /** Present if the chat ends once its requests have. Either call may be repeated. */
+  readonly tally?: {
+    /** The message that is being heard is a request, and is about to be published. */
+    opened(at: Address): void;
+    /** All its items have had their answers. */
+    closed(at: Address, ok: boolean): void;
+  };
 }
 
 export interface Chat {
@@ -136,14 +145,17 @@ export class ChatError extends Error {
   override name = "ChatError";
   readonly fault: ChatFault;
   readonly retryAfterMs?: number;
+  /** With `no-media`: a sentence for the requester, if the chat has better than the usual one. */
+  readonly advice?: string;
 
   constructor(
     fault: ChatFault,
     message: string,
-    options: ErrorOptions & { retryAfterMs?: number } = {},
+    options: ErrorOptions & { retryAfterMs?: number; advice?: string } = {},
   ) {
     super(message, options);
     this.fault = fault;
     this.retryAfterMs = options.retryAfterMs;
+    this.advice = options.advice;
   }
 }
