@@ -194,8 +194,7 @@ export async function startTelegram(options: TelegramOptions = {}) {
     edit: (message: Message, text: string): Message => push(world.edit(message, text)),
     delete: (message: Message): Message => push(world.delete(message)),
     /** Pushes a message again as if it were new, the client's own included. */
-    redeliver: (message: Message): Message =>
-      push(world.boxOf(message.chat).events.find((event) => event.message === message)!),
+    redeliver: (message: Message): Message => push(world.repeat(message)),
 
     /** Waits for the next reply to `request` that passes `test`. */
     answer: (request: Message, test: Test = () => true): Promise<Message> =>

@@ -80,6 +80,10 @@ export class World {
     return this.#record("new", message);
   }
 
+  repeat(message: Message): Event {
+    return this.#record("new", message);
+  }
+
   edit(message: Message, text: string): Event {
     message.earlier.push(message.text);
     message.text = text;
