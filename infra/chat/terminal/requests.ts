@@ -1,0 +1,104 @@
+import { backoffDelay, Fatal, logger, newId, sleep } from "../../../runtime/mod.ts";
+import type { Address, ChatSession, Incoming } from "../contract.ts";
+import type { Journal, Line } from "./journal.ts";
+
+const log = logger("terminal");
+/** An earlier run's request that shows no sign of life for this long is made again. */
+const SILENT_MS = 60_000;
+
+export const PREFIXES = ["."];
+
+/** `idle` means that there was no input, and nothing left from an earlier run. */
+export type Ending = "succeeded" | "failed" | "idle";
+
+type Hear = (message: Incoming) => Promise<void>;
+
+/** One run's input and what becomes of it. It outlasts a restart of the Gateway. */
+export interface Requests extends NonNullable<ChatSession["tally"]> {
+  /** Resolves when input has ended and nothing is outstanding. Rejects if `signal` aborts. */
+  serve(hear: Hear, signal: AbortSignal): Promise<Ending>;
+  alive(at: Address): void;
+}
+
+export function requests(lines: AsyncIterator<string, void>, journal: Journal): Requests {
+  const run = newId();
+  const earlier = journal.outstanding();
+  const silent = new Map(earlier.map((line) => [`${line.run}/${line.line}`, line]));
+  const unheard: Line[] = earlier.filter(({ published }) => !published);
+  let ending: Ending = earlier.length > 0 ? "succeeded" : "idle";
+  let count = 0;
+  let reading: Promise<boolean> | undefined;
+  let hearing: { line: Line; opened: boolean } | undefined;
+  let onIdle = (): void => {};
+
+  async function read(): Promise<boolean> {
+    const { done, value } = await lines.next();
+    if (done) return false;
+    const line = { run, line: String(++count), text: value.trim(), date: Date.now() };
+    if (line.text && ending === "idle") ending = "succeeded";
+    if (PREFIXES.some((prefix) => line.text.startsWith(prefix))) unheard.push(line);
+    reading = undefined;
+    return true;
+  }
+
+  async function give(line: Line, hear: Hear, signal: AbortSignal): Promise<void> {
+    const { account } = journal;
+    const address = { backend: "terminal", account, chat: line.run, message: line.line } as const;
+    const from = { place: "saved", sender: account, fromSelf: true } as const;
+    hearing = { line, opened: false };
+    for (let failures = 1;; failures++) {
+      try {
+        await hear({ address, ...from, date: line.date, text: line.text, links: [], mentions: [] });
+        break;
+      } catch (error) {
+        if (signal.aborted || error instanceof Fatal) throw error;
+        if (failures === 1) log.warn("A command is not accepted yet, so it waits", { error });
+        await sleep(backoffDelay({ minMs: 100, maxMs: 5000 }, failures), { signal });
+      }
+    }
+    if (hearing.opened) journal.published(line);
+    // It was a request when it was typed, but is too old now, or no actor serves it.
+    else if (journal.close(line)) ending = "failed";
+  }
+
+  return {
+    async serve(hear, signal) {
+      while (true) {
+        for (; unheard.length > 0; unheard.shift()) await give(unheard[0], hear, signal);
+        if (!await unlessAborted(reading ??= read(), signal)) break;
+      }
+      while (!journal.isIdle()) {
+        const idle = new AbortController();
+        onIdle = () => idle.abort();
+        await sleep(SILENT_MS, { signal: AbortSignal.any([signal, idle.signal]) }).catch(() => {});
+        signal.throwIfAborted();
+        // Its messages may be on a broker that this run does not use. Asking twice does no harm.
+        for (const [key, line] of silent) {
+          silent.delete(key);
+          await give(line, hear, signal);
+        }
+      }
+      return ending;
+    },
+    opened() {
+      if (!hearing) return;
+      hearing.opened = true;
+      journal.open(hearing.line);
+    },
+    closed({ chat, message = "" }, ok) {
+      silent.delete(`${chat}/${message}`);
+      if (journal.close({ run: chat, line: message }) && !ok) ending = "failed";
+      if (journal.isIdle()) onIdle();
+    },
+    alive: ({ chat, message }) => void silent.delete(`${chat}/${message}`),
+  };
+}
+
+function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  signal.throwIfAborted();
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason);
+    signal.addEventListener("abort", abort, { once: true });
+    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
+  });
+}
