@@ -80,7 +80,10 @@ export function on<Type extends MessageType>(
     handling: Handling<z.output<Type["schema"]>>,
   ) => Result<Type> | Promise<Result<Type>>,
   options: {
-    /** Messages with one key are handled one at a time, in the order that they arrived. */
+    /**
+     * Messages with one key are handled one at a time, in the order that they arrived. One that
+     * fails keeps its place while it is retried. One that is deferred gives its place up.
+     */
     orderBy?: (payload: z.output<Type["schema"]>) => string | undefined;
   } = {},
 ): Handler {
@@ -133,7 +136,7 @@ export interface Actor extends ActorOptions {
 }
 
 export interface TaskOptions extends ChildOptions {
-  /** For a task that is spawned: when to give up on it. Default: 10 restarts in 60 s. */
+  /** For a task that is spawned: when to give up on it. Default: 10 restarts in 2 minutes. */
   limit?: RestartLimit;
   /** Replaces the backoff's wait before a restart, when it returns a number. */
   delayAfter?: (error: unknown) => number | undefined;
@@ -148,7 +151,7 @@ export interface Task extends TaskOptions {
 export interface SupervisorOptions extends ChildOptions {
   /** Who restarts with a child: nobody (the default), all, or those started after it. */
   strategy?: "one-for-one" | "one-for-all" | "rest-for-one";
-  /** Default: 10 restarts in 60 s. */
+  /** Default: 10 restarts in 2 minutes. */
   limit?: RestartLimit;
 }
 

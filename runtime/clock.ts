@@ -54,3 +54,18 @@ export function deadline<T>(
     work.then(resolve, reject).finally(cancel);
   });
 }
+
+/** Settles as `work` does, unless the signal aborts first: then it rejects with its reason. */
+export function abortable<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason);
+    if (signal.aborted) abort();
+    else signal.addEventListener("abort", abort, { once: true });
+    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
+  });
+}
+
+/** Waits for `work` to settle, for at most `ms` of real time, and says whether it did. */
+export function settlesWithin(work: Promise<unknown>, ms: number): Promise<boolean> {
+  return deadline(work.catch(() => {}), ms, () => new Error("late")).then(() => true, () => false);
+}

@@ -14,7 +14,8 @@ export interface Context {
 }
 
 export interface Cause {
-  readonly id: string;
+  /** `null` at the beginning of a story, where ids are derived from the correlation id. */
+  readonly id: string | null;
   /** How many of each type were published without a key, which then serves as the key. */
   readonly published: Map<string, number>;
 }
@@ -22,6 +23,8 @@ export interface Cause {
 export interface ContextOptions {
   /** Begins another request's story: the present cause, fields and log fields are left behind. */
   correlationId?: string;
+  /** The message that this work follows from, when it goes on outside that message's handler. */
+  causeId?: string;
   fields?: Record<string, unknown>;
   log?: Record<string, unknown>;
 }
@@ -43,9 +46,12 @@ export function withContext<T>(options: ContextOptions, work: () => T): T {
   const outer = currentContext();
   const begins = options.correlationId !== undefined &&
     options.correlationId !== outer.correlationId;
-  const base = begins ? { ...EMPTY, service: outer.service } : outer;
+  const base: Context = begins
+    ? { ...EMPTY, service: outer.service, cause: { id: null, published: new Map() } }
+    : outer;
   return storage.run({
     ...base,
+    ...options.causeId !== undefined && { cause: { id: options.causeId, published: new Map() } },
     correlationId: options.correlationId ?? outer.correlationId,
     fields: { ...base.fields, ...options.fields },
     log: { ...base.log, ...options.log },

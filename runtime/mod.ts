@@ -20,7 +20,7 @@ export type {
   TaskOptions,
 } from "./actor.ts";
 export { type Backoff, backoffDelay } from "./backoff.ts";
-export { type Clock, sleep } from "./clock.ts";
+export { type Clock, sleep, systemClock } from "./clock.ts";
 export { correlationId, withContext } from "./context.ts";
 export { AskError, Crash, Fatal, GaveUp, messageOf } from "./errors.ts";
 export { deriveId, newId } from "./ids.ts";
@@ -56,3 +56,14 @@ export { type Table, table } from "./store/table.ts";
 export { correlated, type CorrelatedOptions } from "./http/correlated.ts";
 export { HttpError, type HttpErrorOptions } from "./http/error.ts";
 export { correlatedFetch } from "./http/fetch.ts";
+export type { Broker } from "./broker/contract.ts";
+export { sqliteBroker } from "./broker/sqlite/mod.ts";
+export { type DeadLetter, DeadLettered, type DeadLetters, deadLetters } from "./dead_letters.ts";
+export { type ActorHealth, health, type Replica, roster, type RosterEntry } from "./health.ts";
+export { sender } from "./sender.ts";
+export { redisStore } from "./store/redis.ts";
+export type { Branch } from "./supervision/node.ts";
+export { start, type StartOptions, type System } from "./system.ts";
+export { rabbitBroker, type RabbitOptions } from "./broker/rabbit/mod.ts";
+export { asyncApi } from "./asyncapi.ts";
+export { lockFile } from "./sqlite.ts";

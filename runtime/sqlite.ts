@@ -53,3 +53,17 @@ export function transaction<T>(db: DatabaseSync, work: () => T): T {
     throw error;
   }
 }
+
+/** Locks a file until it is disposed of or the process ends. Returns `undefined` if it is held. */
+export function lockFile(path: string): Disposable | undefined {
+  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+  const db = new DatabaseSync(path);
+  try {
+    db.exec("PRAGMA busy_timeout = 0; PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE");
+    return { [Symbol.dispose]: () => void (db.isOpen && db.close()) };
+  } catch (error) {
+    db.close();
+    if (/locked|busy/.test((error as Error).message)) return undefined;
+    throw error;
+  }
+}

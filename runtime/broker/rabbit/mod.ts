@@ -1,0 +1,365 @@
+import type { Channel, Message } from "amqplib";
+import { abortable, deadline, sleep } from "../../clock.ts";
+import { enterContext } from "../../context.ts";
+import { Fatal, messageOf } from "../../errors.ts";
+import { newId } from "../../ids.ts";
+import { logger } from "../../log/logger.ts";
+import { HEADER, numberIn, without } from "../../mailbox/headers.ts";
+import { Outage } from "../../outage.ts";
+import { untraced } from "../../telemetry.ts";
+import {
+  type Broker,
+  type ConsumeOptions,
+  type Consumer,
+  DEAD,
+  type Delivery,
+  type Parcel,
+  type Shelf,
+  UNROUTED,
+  UNROUTED_LOGS,
+} from "../contract.ts";
+import { Requests } from "../requests.ts";
+import { closeChannel, Link } from "./link.ts";
+import { type Outgoing, Publisher } from "./publisher.ts";
+import { browseQueue } from "./shelf.ts";
+import { type Hold, subscribe } from "./subscription.ts";
+import { delayBox, delayStep, DUE, Topology } from "./topology.ts";
+import { deathOf, parcelOf, propertiesOf, returnsOf } from "./wire.ts";
+
+export interface RabbitOptions {
+  /** Names the exchange, and prefixes the queues. Default `galleon`. */
+  namespace?: string;
+  /** How long a publish waits for its confirm, through any outage. Default 60 s. */
+  confirmTimeoutMs?: number;
+}
+
+/** A delayed parcel's destination: one mailbox, or if empty, all that want its type. */
+const FOR = "x-delayed-for";
+const UNTIL = "x-delayed-until";
+const CALL_TIMEOUT_MS = 10_000;
+const ADOPT_EVERY_MS = 30_000;
+const [NOT_FOUND, PRECONDITION_FAILED, ACCESS_REFUSED] = [404, 406, 403];
+const log = logger("runtime.broker");
+
+/** Mailboxes on RabbitMQ. It need not be up yet, but a refused login is `Fatal`. */
+export async function rabbitBroker(url: string, options: RabbitOptions = {}): Promise<Broker> {
+  const { connect } = await import("amqplib");
+  const broker = detached(() => new RabbitBroker(connect, new URL(url), options));
+  try {
+    await broker.tried;
+    return broker;
+  } catch (error) {
+    await broker[Symbol.asyncDispose]();
+    throw error;
+  }
+}
+
+class RabbitBroker implements Broker {
+  readonly system = "rabbitmq";
+  readonly tried: Promise<unknown>;
+  readonly #topology: Topology;
+  readonly #outage: Outage;
+  /** An alarm blocks a connection that publishes, so all else has its own. */
+  readonly #outward: Link;
+  readonly #inward: Link;
+  readonly #publisher: Publisher;
+  readonly #confirmTimeoutMs: number;
+  readonly #closing = new AbortController();
+  readonly #mailboxes = new Map<string, Set<string>>();
+  readonly #delays = new Map<number, Promise<void>>();
+  readonly #consumers = new Set<Consumer>();
+  readonly #requests = new Requests();
+  #replyQueue?: Promise<string>;
+  #base?: Promise<void>;
+  #chores?: Promise<void>;
+  #browsing: Promise<unknown> = Promise.resolve();
+  #adoptNow = (): void => {};
+
+  constructor(connect: typeof import("amqplib").connect, url: URL, options: RabbitOptions) {
+    const { namespace = "galleon", confirmTimeoutMs = 60_000 } = options;
+    this.#confirmTimeoutMs = confirmTimeoutMs;
+    this.#topology = new Topology(namespace);
+    this.#outage = new Outage(log, "RabbitMQ", url);
+    this.#inward = new Link(connect, url, `${namespace} consumes`, this.#outage);
+    this.#outward = new Link(connect, url, `${namespace} publishes`, this.#outage, () => {
+      const reason = this.#outward.blocked;
+      if (reason) log.warn("RabbitMQ takes no messages for now: {reason}", { reason });
+      else log.info("RabbitMQ takes messages again");
+    });
+    this.tried = Promise.all([this.#inward.tried, this.#outward.tried]);
+    this.#publisher = new Publisher(this.#outward, (channel) => this.#declareAll(channel));
+  }
+
+  declare(mailbox: string, types: readonly string[]): Promise<void> {
+    const known = this.#mailboxes.get(mailbox) ?? [];
+    const declared = this.#declareBase()
+      .then(() => this.#insist((channel) => this.#topology.declareMailbox(channel, mailbox, types)))
+      .then(() => {
+        this.#mailboxes.set(mailbox, new Set([...this.#mailboxes.get(mailbox) ?? known, ...types]));
+        this.#beginChores();
+      });
+    this.#publisher.holdFor(declared);
+    return declared;
+  }
+
+  publish(parcel: Parcel, delayMs = 0): Promise<void> {
+    return this.#send(parcel, "", delayMs, (waitedMs) => {
+      if (waitedMs < this.#confirmTimeoutMs) return;
+      if (!this.#outward.up) return this.#outage.error();
+      const why = this.#outward.blocked ?? "it gave no reason";
+      return new Error(
+        `RabbitMQ did not confirm a message in ${this.#confirmTimeoutMs} ms: ${why}`,
+      );
+    });
+  }
+
+  async consume(mailbox: string, { prefetch, receive, signal }: ConsumeOptions): Promise<Consumer> {
+    await abortable(this.#declareBase(), signal);
+    const consumer = this.#subscribe(mailbox, prefetch, receive);
+    await abortable(consumer.begun, signal).catch(async (error) => {
+      await consumer.close();
+      throw error;
+    });
+    this.#beginChores();
+    return consumer;
+  }
+
+  request(parcel: Parcel, signal: AbortSignal): Promise<Uint8Array> {
+    return this.#requests.await(parcel.id, async () => {
+      const replyTo = await (this.#replyQueue ??= detached(() => this.#listenForReplies()));
+      const headers = { ...parcel.headers, [HEADER.replyTo]: replyTo };
+      await this.#send({ ...parcel, headers }, "", 0, () => signal.reason);
+    }, signal);
+  }
+
+  respond({ id, headers }: Parcel, body: Uint8Array): Promise<void> {
+    const correlationId = headers[HEADER.correlationId]?.toString();
+    return this.#publisher.send({
+      exchange: "",
+      key: String(headers[HEADER.replyTo]),
+      body,
+      properties: { messageId: id, correlationId, contentType: "application/json" },
+      giveUp: (waitedMs) => waitedMs > CALL_TIMEOUT_MS ? this.#outage.error() : undefined,
+    });
+  }
+
+  browse(shelf: Shelf, visit: (delivery: Delivery) => void | Promise<void>): Promise<void> {
+    // The lock keeps out other connections, but not this one.
+    const mine = this.#browsing.then(async () => {
+      if (await this.depth(shelf) === 0 && await this.#unlocked(shelf)) return;
+      await browseQueue(
+        this.#inward,
+        this.#topology.queue(shelf),
+        (message, hold) => visit(this.#delivery(shelf, message, hold)),
+        AbortSignal.any([this.#closing.signal, AbortSignal.timeout(6 * CALL_TIMEOUT_MS)]),
+      );
+    });
+    this.#browsing = mine.catch(() => {});
+    return mine;
+  }
+
+  async depth(mailbox: string): Promise<number> {
+    try {
+      return (await this.#call((channel) => channel.checkQueue(this.#topology.queue(mailbox))))
+        .messageCount;
+    } catch (error) {
+      if (codeOf(error) === NOT_FOUND) return 0;
+      throw error;
+    }
+  }
+
+  async ping(): Promise<void> {
+    await this.#call(() => Promise.resolve());
+    const { blocked } = this.#outward;
+    if (blocked) throw new Error(`RabbitMQ takes no messages for now: ${blocked}`);
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.#closing.abort(new Error("The broker is closed."));
+    await Promise.all([...this.#consumers].map((consumer) => consumer.close()));
+    this.#publisher.close();
+    await Promise.all([this.#inward.close(), this.#outward.close()]);
+  }
+
+  async #declareAll(channel: Channel): Promise<void> {
+    await this.#topology.declareBase(channel);
+    for (const [mailbox, types] of this.#mailboxes) {
+      await this.#topology.declareMailbox(channel, mailbox, types);
+    }
+    for (const ms of this.#delays.keys()) await this.#topology.declareDelay(channel, ms);
+  }
+
+  #declareBase(): Promise<void> {
+    return this.#base ??= this.#insist((channel) => this.#topology.declareBase(channel));
+  }
+
+  /** Sends a parcel to one mailbox, or if that is empty, to all that want its type. */
+  #send(parcel: Parcel, to: string, delayMs: number, giveUp: Outgoing["giveUp"]): Promise<void> {
+    if (delayMs > 0) {
+      const headers = { ...parcel.headers, [FOR]: to, [UNTIL]: Date.now() + delayMs };
+      const step = delayStep(delayMs);
+      if (step && !this.#delays.has(step)) {
+        const declared = this.#insist((channel) => this.#topology.declareDelay(channel, step));
+        this.#delays.set(step, declared);
+        this.#publisher.holdFor(declared);
+      }
+      return this.#send({ ...parcel, headers }, step ? delayBox(step) : DUE, 0, giveUp);
+    }
+    const properties = propertiesOf(parcel);
+    properties.mandatory = to !== "";
+    const exchange = to ? "" : this.#topology.exchange;
+    const key = to ? this.#topology.queue(to) : parcel.type;
+    return this.#publisher.send({ exchange, key, body: parcel.body, properties, giveUp });
+  }
+
+  #delivery(mailbox: string, message: Message, hold: Hold): Delivery {
+    const { id, type, body, headers } = parcelOf(message);
+    const delivery: Delivery = {
+      id,
+      type,
+      body,
+      headers: mailbox === DEAD
+        ? { ...deathOf(message, this.#topology.queue("")), ...headers }
+        : headers,
+      returns: returnsOf(message),
+      get lost() {
+        return hold.lost;
+      },
+      ack: () => Promise.resolve(hold.ack(message)),
+      // It waits as long as it must: until the copy is confirmed, the original is safe.
+      move: async (to, changes = {}) => {
+        if (hold.lost) return;
+        const giveUp = (): Error | undefined => hold.lost ? new Error("lost") : undefined;
+        try {
+          await this.#send({ ...delivery, ...changes }, to, changes.delayMs ?? 0, giveUp);
+          hold.ack(message);
+        } catch (error) {
+          if (!hold.lost) throw error;
+        }
+      },
+    };
+    return delivery;
+  }
+
+  #subscribe(
+    mailbox: string,
+    prefetch: number,
+    receive: (delivery: Delivery) => void,
+  ): ReturnType<typeof subscribe> {
+    const consumer = subscribe(this.#inward, {
+      queue: this.#topology.queue(mailbox),
+      prefetch,
+      prepare: async (channel) => {
+        const types = this.#mailboxes.get(mailbox);
+        await this.#topology.declareBase(channel);
+        if (types) await this.#topology.declareMailbox(channel, mailbox, types);
+      },
+      receive: (message, hold) => receive(this.#delivery(mailbox, message, hold)),
+    });
+    this.#consumers.add(consumer);
+    const close = (): Promise<void> => (this.#consumers.delete(consumer), consumer.close());
+    return { ...consumer, close };
+  }
+
+  async #listenForReplies(): Promise<string> {
+    const queue = this.#topology.queue(`runtime.reply.${newId()}`);
+    const consumer = subscribe(this.#inward, {
+      queue,
+      prefetch: 0,
+      prepare: (channel) => channel.assertQueue(queue, { exclusive: true, durable: false }),
+      receive: (message, hold) => {
+        this.#requests.answer(message.properties.messageId, message.content);
+        hold.ack(message);
+      },
+    });
+    this.#consumers.add(consumer);
+    await consumer.begun;
+    return queue;
+  }
+
+  /** Every process with a mailbox helps to move delayed and unrouted parcels on. */
+  #beginChores(): void {
+    this.#adoptNow();
+    this.#chores ??= detached(async () => {
+      const { signal } = this.#closing;
+      if (signal.aborted) return;
+      this.#subscribe(DUE, 1_000, (delivery) => void this.#forward(delivery).catch(() => {}));
+      while (!signal.aborted) {
+        const nudge = new AbortController();
+        this.#adoptNow = () => nudge.abort();
+        await this.#adopt().catch(() => {});
+        await sleep(ADOPT_EVERY_MS, { signal: AbortSignal.any([signal, nudge.signal]) })
+          .catch(() => {});
+      }
+    });
+  }
+
+  async #forward(delivery: Delivery): Promise<void> {
+    const to = String(delivery.headers[FOR] ?? "");
+    const headers = without(delivery.headers, FOR, UNTIL);
+    const delayMs = numberIn(delivery.headers, UNTIL) - Date.now();
+    if (delayStep(delayMs)) return await delivery.move(to, { headers, delayMs });
+    if (delayMs > 0) await sleep(delayMs, this.#closing);
+    await delivery.move(to, { headers });
+  }
+
+  async #adopt(): Promise<void> {
+    for (const shelf of [UNROUTED, UNROUTED_LOGS] as const) {
+      await this.browse(shelf, async (delivery) => {
+        const wanted = [...this.#mailboxes.values()].some((types) => types.has(delivery.type));
+        if (wanted) await delivery.move("");
+      });
+    }
+  }
+
+  /** A shelf that somebody is reading looks empty. */
+  #unlocked(shelf: Shelf): Promise<boolean> {
+    return this.#call((channel) => channel.checkQueue(`${this.#topology.queue(shelf)}.lock`))
+      .then(
+        () => false,
+        async (error) => codeOf(error) === NOT_FOUND && await this.depth(shelf) === 0,
+      );
+  }
+
+  /** Uses a channel of its own, since a refusal closes it. Fails at once during an outage. */
+  #call<T>(work: (channel: Channel) => Promise<T>): Promise<T> {
+    if (!this.#inward.up) return Promise.reject(this.#outage.error());
+    return deadline(this.#onChannel(work), CALL_TIMEOUT_MS, () => this.#outage.error());
+  }
+
+  /** Tries through any outage. */
+  async #insist(work: (channel: Channel) => Promise<unknown>): Promise<void> {
+    while (true) {
+      try {
+        return void await this.#onChannel(work);
+      } catch (error) {
+        if (codeOf(error) === PRECONDITION_FAILED || codeOf(error) === ACCESS_REFUSED) {
+          throw new Fatal(
+            `RabbitMQ refused a declaration. Use a namespace that nothing else uses, and a user ` +
+              `who may configure it. ${messageOf(error)}`,
+            { cause: error },
+          );
+        }
+      }
+      await sleep(250, this.#closing);
+    }
+  }
+
+  async #onChannel<T>(work: (channel: Channel) => Promise<T>): Promise<T> {
+    const channel = await this.#inward.channel(this.#closing.signal);
+    try {
+      return await work(channel);
+    } finally {
+      await closeChannel(channel);
+    }
+  }
+}
+
+function codeOf(error: unknown): unknown {
+  return (error as { code?: unknown } | undefined)?.code;
+}
+
+/** What outlives a request must not log or trace under it. */
+function detached<T>(work: () => T): T {
+  return untraced(() => enterContext({ fields: {}, log: {} }, work));
+}
