@@ -1,0 +1,94 @@
+import {
+  type DeadLetter,
+  type DeadLetters,
+  deadLetters,
+  formatJson,
+  printable,
+} from "../runtime/mod.ts";
+import { columns, note, print } from "./output.ts";
+import { loadSettings } from "./settings/mod.ts";
+import { openBroker } from "./wiring/backends.ts";
+
+const SHORT_ID = 8;
+
+/** `galleon dead list` */
+export function list({ json }: { json?: boolean }): Promise<number> {
+  return withLetters(async (letters) => {
+    const all = await letters.list();
+    if (json) { for (const letter of all) print(formatJson(letter)); }
+    else if (all.length === 0) note("There are no dead letters.");
+    else {print(
+        columns([["ID", "WHEN", "ACTOR", "TYPE", "REQUEST", "TRIES", "WHY"], ...all.map(row)]),
+      );}
+  });
+}
+
+/** `galleon dead show ID` */
+export function show(id: string, { json }: { json?: boolean }): Promise<number> {
+  return withLetters(async (letters) => {
+    const letter = pick(await letters.list(), id);
+    if (json) return print(formatJson(letter));
+    const { body, ...facts } = letter;
+    const known = Object.entries(facts).filter(([, value]) => value !== undefined);
+    print(columns(known.map(([name, value]) => [name, printable(String(value))])));
+    print(`\n${indented(body).split("\n").map((line) => printable(line)).join("\n")}`);
+  });
+}
+
+/** `galleon dead replay` and `galleon dead drop` */
+export function settle(
+  action: "replay" | "drop",
+  ids: string[],
+  { all }: { all?: boolean },
+): Promise<number> {
+  if (Boolean(all) === ids.length > 0) throw new Error(`Give the ids to ${action}, or else --all.`);
+  return withLetters(async (letters) => {
+    const found = await letters.list();
+    const chosen = all
+      ? found.filter(({ actor }) => action === "drop" || actor).reverse()
+      : ids.map((id) => pick(found, id));
+    if (chosen.length === 0) note(`There are no dead letters to ${action}.`);
+    for (const { id } of new Set(chosen)) {
+      const done = await letters[action](id);
+      print(`${id} ${done ? action === "drop" ? "dropped" : "replayed" : "had gone already"}`);
+    }
+  });
+}
+
+async function withLetters(work: (letters: DeadLetters) => Promise<void>): Promise<number> {
+  await using broker = await openBroker(loadSettings());
+  await work(deadLetters(broker));
+  return 0;
+}
+
+function pick(letters: DeadLetter[], id: string): DeadLetter {
+  const matches = letters.filter((letter) => id !== "" && letter.id.startsWith(id));
+  if (matches.length === 1) return matches[0];
+  throw new Error(
+    matches.length === 0
+      ? `No dead letter has the id ${JSON.stringify(id)}. See "galleon dead list".`
+      : `${matches.length} dead letters have ids that begin with ${id}. Give more of it.`,
+  );
+}
+
+function row(
+  { id, at, actor, type, correlation_id, attempts, reason, error }: DeadLetter,
+): string[] {
+  return [
+    id.slice(0, SHORT_ID),
+    at.replace(/\.\d+/, ""),
+    actor || "-",
+    type ?? "-",
+    correlation_id?.slice(0, SHORT_ID) ?? "-",
+    String(attempts),
+    `${reason}: ${error ?? ""}`.slice(0, 100),
+  ].map((cell) => printable(cell));
+}
+
+function indented(body: string): string {
+  try {
+    return JSON.stringify(JSON.parse(body), null, 2);
+  } catch {
+    return body;
+  }
+}
