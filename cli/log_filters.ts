@@ -61,7 +61,9 @@ function timeOf(option: string, typed: string, now: number): number {
 /** Reads a duration as a setting would. */
 function lengthOf(typed: string): number {
   try {
-    return duration("").parse(typed, { env: {}, os: Deno.build.os, folder: "." });
+    return typed === ""
+      ? NaN
+      : duration("").parse(typed, { env: {}, os: Deno.build.os, folder: "." });
   } catch {
     return NaN;
   }
