@@ -73,5 +73,8 @@ export function pageFile({ url }: Call): Response {
   const text = FILES.get(url.pathname);
   if (text === undefined) throw new HttpError(404, "There is nothing at this address.");
   const type = TYPES[url.pathname.split(".")[1]] ?? "text/html";
-  return new Response(text, { headers: { "content-type": `${type}; charset=utf-8` } });
+  const headers = new Headers({ "content-type": `${type}; charset=utf-8` });
+  // A browser asks for the icon at every change of view. The rest must match the running API.
+  if (text === iconSvg) headers.set("cache-control", "max-age=86400");
+  return new Response(text, { headers });
 }

@@ -28,7 +28,9 @@ export function handler(
   return async (request) => {
     const response = await answer(request);
     const headers = { "cache-control": "no-store", ...PROTECTIVE_HEADERS };
-    for (const [name, value] of Object.entries(headers)) response.headers.set(name, value);
+    for (const [name, value] of Object.entries(headers)) {
+      if (!response.headers.has(name)) response.headers.set(name, value);
+    }
     return response;
   };
 }

@@ -19,7 +19,6 @@ export async function listLetters({ broker, url }: Call): Promise<Response> {
       const body = redactText(letter.body);
       return {
         ...letter,
-        error: letter.error && redactText(letter.error),
         body: body.slice(0, BODY_SHOWN).toWellFormed(),
         truncated: body.length > BODY_SHOWN,
       };
@@ -28,7 +27,10 @@ export async function listLetters({ broker, url }: Call): Promise<Response> {
 }
 
 export async function replayLetter({ broker, id }: Call): Promise<Response> {
-  if (!await reach("broker", deadLetters(broker).replay(id))) throw gone();
+  const letters = deadLetters(broker);
+  const letter = await reach("broker", letters.get(id));
+  if (letter?.reason === "unrouted") throw new HttpError(409, `${letter.error}`);
+  if (!letter || !await reach("broker", letters.replay(id))) throw gone();
   log.info("Replayed the dead letter {letter}", { letter: id });
   return new Response(null, { status: 204 });
 }

@@ -19,7 +19,7 @@ export async function logForPage({ request }: Call): Promise<Response> {
   if (new TextEncoder().encode(JSON.stringify(context ?? {})).length > LARGEST_CONTEXT) {
     throw new HttpError(413, `"context" is over ${LARGEST_CONTEXT} bytes.`, { field: "context" });
   }
-  // Doubled braces are no placeholders, and nested fields cannot pose as the record's own.
-  log[level](message.replace(/[{}]/g, "$&$&"), { page: context });
+  // As a value its braces are no placeholders, and nested fields cannot pose as the record's own.
+  log[level]("{message}", { message, page: context });
   return new Response(null, { status: 204 });
 }

@@ -13,7 +13,7 @@ const described = new WeakMap();
 export function h(tag, props, ...children) {
   const [name, ...classes] = tag.split(".");
   const className = [...classes, props?.class].filter(Boolean).join(" ") || undefined;
-  return { name, props: { ...props, class: className }, children };
+  return { tag, name, props: { ...props, class: className }, children };
 }
 
 /** Makes `parent` hold exactly these children. Lists are flattened; booleans and nulls vanish. */
@@ -32,7 +32,7 @@ export function render(parent, children) {
 }
 
 function identity(child) {
-  return child?.name ? `${child.name} ${child.props.key ?? ""}` : "#text";
+  return child?.name ? `${child.tag} ${child.props.key ?? ""}` : "#text";
 }
 
 function create({ name }, parent) {

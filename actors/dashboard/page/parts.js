@@ -47,7 +47,7 @@ export function ago(time) {
 
 /** Short facts in a line. Those that are missing leave no gap. */
 export function facts(...items) {
-  return h("p.facts", null, items.filter(Boolean).map((item) => h("span", null, item)));
+  return h("p.facts", null, items.map((item, key) => item ? h("span", { key }, item) : null));
 }
 
 export function empty(name, title, ...explanation) {

@@ -43,12 +43,12 @@ function item({ act }, letter) {
     h(
       "div.about",
       null,
-      h("p.title", null, badge("bad", reason), h("bdi", null, type)),
+      h("p.title", null, badge(actor ? "bad" : "busy", reason), h("bdi", null, type)),
       error && h("p.cause", null, error),
       facts(
-        `for ${actor}`,
+        actor && `for ${actor}`,
         letter.attempts > 0 && count(letter.attempts, "attempt"),
-        ago(letter.at),
+        letter.at && ago(letter.at),
         correlation_id && reference(correlation_id),
       ),
       h("details", null, h("summary", null, "Message"), h("pre", { tabindex: 0 }, bodyOf(letter))),
@@ -57,7 +57,7 @@ function item({ act }, letter) {
       "div.actions",
       null,
       button("Drop", drop, { "aria-label": `Drop ${type}` }),
-      button("Replay", replay, { "aria-label": `Replay ${type}`, class: "primary" }),
+      actor && button("Replay", replay, { "aria-label": `Replay ${type}`, class: "primary" }),
     ),
   );
 }

@@ -72,8 +72,9 @@ function form(filters, actors) {
 
 function results({ records, first, more }, filters, before) {
   const link = (label, query) => h("a.button", { href: withQuery("#/logs", query) }, label);
+  const filtered = Object.keys(filters).length > 0;
   if (records.length === 0) {
-    return Object.keys(filters).length > 0 || before
+    return filtered || before
       ? empty("search", "No record matches", h("a", { href: "#/logs" }, "Clear the filters"))
       : empty(
         "logs",
@@ -82,7 +83,7 @@ function results({ records, first, more }, filters, before) {
       );
   }
   return [
-    recordList(records.toReversed()),
+    recordList(records.toReversed(), { fold: !filtered }),
     (before || more) && h(
       "footer.actions",
       null,

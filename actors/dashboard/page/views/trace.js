@@ -38,7 +38,7 @@ function told({ load }, story) {
     card(
       "Records",
       h("a", { href: withQuery("#/logs", { id }) }, records.data?.more ? "See all" : "Search"),
-      shown(records, (data) => recordList(data.records, story.started_at)),
+      shown(records, (data) => recordList(data.records, { start: story.started_at })),
     ),
   ];
 }

@@ -35,7 +35,7 @@ function processes(actors) {
   for (const { name, depth, replicas } of actors) {
     for (const replica of replicas) {
       const process = below(top, `${replica.host}, process ${replica.pid}`, "process");
-      const above = [replica.path].flat().flatMap((part) => part.split("/")).slice(0, -1);
+      const above = replica.path.split("/").slice(0, -1);
       const parent = above.reduce((node, step) => below(node, step, "supervisor"), process);
       parent.children.push({ ...replica, name, depth, kind: "actor" });
     }
