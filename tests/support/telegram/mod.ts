@@ -211,6 +211,8 @@ export async function startTelegram(options: TelegramOptions = {}) {
 
     /** Makes every file reference that was given out so far invalid. */
     expireReferences: (): void => void world.referenceEpoch++,
+    /** From now on a difference does not name the channels that have moved. */
+    keepQuietAboutChannels: (): void => void (world.namesChannels = false),
     /** Ends every login, as "Terminate all other sessions" does. */
     revoke(): void {
       for (const { login } of keys.values()) if (login) login.revoked = "SESSION_REVOKED";

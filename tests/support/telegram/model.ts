@@ -54,6 +54,8 @@ export interface SayOptions {
   topic?: number;
   forwarded?: boolean;
   viaBot?: boolean;
+  /** Needs `caption`, as a short update cannot say so. */
+  viaBusinessBot?: boolean;
   /** In milliseconds. Default: now. */
   date?: number;
   /** Hides a link behind each of these words of the text. */
@@ -66,7 +68,8 @@ export interface SayOptions {
   lost?: boolean;
 }
 
-export interface Message extends Pick<SayOptions, "forwarded" | "viaBot" | "caption" | "topic"> {
+export interface Message
+  extends Pick<SayOptions, "forwarded" | "viaBot" | "viaBusinessBot" | "caption" | "topic"> {
   readonly id: number;
   readonly chat: Peer;
   readonly from?: Peer;

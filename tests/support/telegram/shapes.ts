@@ -106,6 +106,7 @@ export function messageShape(world: World, message: Message): Api.Message {
     peerId: peerShape(chat),
     fromId: from && !implied ? peerShape(from) : undefined,
     post: chat.kind === "channel",
+    ...message.viaBusinessBot && { viaBusinessBotId: long(99) },
     media: file ? mediaShape(world, file) : photo,
     groupedId: message.album ? long(message.album) : undefined,
     editDate: message.earlier.length > 0 ? seconds() : undefined,

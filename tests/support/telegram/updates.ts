@@ -87,7 +87,7 @@ export function updateMethods(world: World, port: number): Method[] {
     method(Api.updates.GetDifference, ({ pts, date }, caller) => {
       caller.caughtUp = true;
       const events = world.common.after(pts, PAGE);
-      const stirred = [...world.channels]
+      const stirred = [...world.namesChannels ? world.channels : []]
         .filter(([, box]) => seconds(box.events.at(-1)?.at ?? 0) >= date).map(([chat]) => chat);
       if (events.length + stirred.length === 0) {
         return new Api.updates.DifferenceEmpty({ date: seconds(), seq: 0 });

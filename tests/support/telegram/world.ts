@@ -45,6 +45,8 @@ export class World {
   readonly me: Peer;
   /** A file reference works only while it names this. */
   referenceEpoch = 0;
+  /** Whether a difference names the channels that have moved. */
+  namesChannels = true;
   #counts = { user: 0, group: 0, channel: 0 };
 
   constructor(options: TelegramOptions) {
