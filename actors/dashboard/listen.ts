@@ -14,15 +14,19 @@ export interface Place {
 export function listen(
   { host, port }: Place,
   handler: (request: Request) => Promise<Response>,
+  signal?: AbortSignal,
 ): Deno.HttpServer<Deno.NetAddr> {
   try {
-    return Deno.serve({ hostname: host, port: port ?? DEFAULT_PORT, onListen() {} }, handler);
+    return Deno.serve(
+      { hostname: host, port: port ?? DEFAULT_PORT, signal, onListen() {} },
+      handler,
+    );
   } catch (error) {
     const busy = error instanceof Deno.errors.AddrInUse;
     // Windows reserves ranges of ports, and refuses them as forbidden.
     if (port === undefined && (busy || error instanceof Deno.errors.PermissionDenied)) {
       log.info("Port {port} is taken, so the dashboard uses another", { port: DEFAULT_PORT });
-      return listen({ host, port: 0 }, handler);
+      return listen({ host, port: 0 }, handler, signal);
     }
     throw new Fatal(
       busy

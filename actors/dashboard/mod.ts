@@ -27,12 +27,17 @@ export function dashboard(options: DashboardOptions): Actor {
     setup({ ask, clock, crash }) {
       const door = access(token, clock);
       const parts = { broker, store, ask, clock, access: door };
-      const server = listen(options, handler(parts, allowedHosts));
+      const stop = new AbortController();
+      const server = listen(options, handler(parts, allowedHosts), stop.signal);
       server.finished.catch(crash);
       const address = addressOf(server.addr);
       // A browser keeps the fragment to itself, so the code is in no request line or span.
       announce({ address, link: `${address}#token=${door.code}` });
-      return () => server.shutdown();
+      // A graceful shutdown would wait for ever on a connection that a browser holds in reserve.
+      return () => {
+        stop.abort();
+        return server.finished;
+      };
     },
   });
 }

@@ -51,8 +51,13 @@ export async function traceRequest(call: Call): Promise<Response> {
 }
 
 /** Each range is cut into this many buckets of this length. */
-const RANGES = { "1h": [30, 2 * MINUTE], "24h": [24, HOUR], "7d": [28, 6 * HOUR] } as const;
-const Stats = z.strictObject({ range: z.enum(["1h", "24h", "7d"]).default("1h") });
+const RANGES = {
+  "5m": [30, 10_000],
+  "1h": [30, 2 * MINUTE],
+  "24h": [24, HOUR],
+  "7d": [28, 6 * HOUR],
+} as const;
+const Stats = z.strictObject({ range: z.enum(["5m", "1h", "24h", "7d"]).default("1h") });
 
 export async function requestStats(call: Call): Promise<Response> {
   const [count, bucket_ms] = RANGES[checked(Stats, queryOf(call.url)).range];

@@ -1,4 +1,4 @@
-import { traceAddress } from "./address.js";
+import { traceAddress, withQuery } from "./address.js";
 import { h } from "./dom.js";
 import { clockTime, since } from "./format.js";
 import { icon } from "./icons.js";
@@ -38,6 +38,12 @@ export function iconButton(name, label, onclick) {
 /** The short reference that the chat shows, as a link to the request's story. */
 export function reference(id) {
   return h("a.ref", { href: traceAddress(id), title: id }, id.slice(0, 8));
+}
+
+/** A link to what this user has done. Telegram's ids fit; the terminal's are cut. */
+export function user(id) {
+  const props = { href: withQuery("#/logs", { user: id }), title: id };
+  return h("a.quiet", props, `user ${id.length > 16 ? `${id.slice(0, 6)}…` : id}`);
 }
 
 export function ago(time) {

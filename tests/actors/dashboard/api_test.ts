@@ -54,7 +54,7 @@ Deno.test("the API", async (t) => {
   });
 
   await t.step("each range of the charts counts every answer", async () => {
-    for (const range of ["1h", "24h", "7d"]) {
+    for (const range of ["5m", "1h", "24h", "7d"]) {
       const { buckets, total } = await read(`/api/stats?range=${range}`);
       assert.deepEqual(total, { ok: 2, failed: 1, cached: 1, p50_ms: 300, p95_ms: 900 });
       assert.equal(buckets.reduce((sum, { ok, failed }) => sum + ok + failed, 0), 3);

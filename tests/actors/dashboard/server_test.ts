@@ -205,6 +205,21 @@ Deno.test("the server", async (t) => {
   });
 });
 
+Deno.test("a stop closes even a connection that has gone quiet, and frees the port", async () => {
+  await using rig = await dashboardRig();
+  const place = { hostname: "127.0.0.1", port: Number(new URL(rig.address).port) };
+  using silent = await Deno.connect(place);
+  using halfway = await Deno.connect(place);
+  const head = ["POST /api/log HTTP/1.1", "Host: localhost", `Authorization: Bearer ${TOKEN}`];
+  await halfway.write(
+    new TextEncoder().encode(`${head.join("\r\n")}\r\nContent-Length: 9\r\n\r\n{`),
+  );
+  await rig.call("GET /healthz");
+  await rig.down("dashboard");
+  for (const client of [silent, halfway]) await Array.fromAsync(client.readable).catch(() => {});
+  Deno.listen(place).close();
+});
+
 Deno.test("the manual lists every route", () => {
   const manual = Deno.readTextFileSync(join(projectRoot, "docs/dashboard.md"));
   const listed = [...manual.matchAll(/^\| `((?:GET|POST|DELETE) \S+)`/gm)].map((row) => row[1]);

@@ -13,7 +13,7 @@ export function deadLetters(page) {
       ];
   return [
     heading("Dead letters", "Messages that were given up on. Mend the cause, then replay them."),
-    h("div.card", null, shown(page.load("dead-letters", 5000), list)),
+    h("div.card", null, shown(page.load("dead-letters", 10_000), list)),
   ];
 }
 

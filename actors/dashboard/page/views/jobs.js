@@ -1,6 +1,6 @@
 import { h } from "../dom.js";
 import { bytes, count, duration } from "../format.js";
-import { ago, badge, button, empty, facts, heading, reference, shown } from "../parts.js";
+import { ago, badge, button, empty, facts, heading, reference, shown, user } from "../parts.js";
 
 const TONES = { queued: "plain", retrying: "busy" };
 
@@ -48,8 +48,10 @@ function item({ act }, { id, kind, url, title, created_at, attempts, progress, r
       facts(
         ...progressFacts(progress),
         attempts > 1 && `attempt ${attempts}`,
+      ),
+      facts(
         [kind, " requested ", ago(created_at)],
-        ...requests.map((one) => [reference(one.correlation_id), ` user ${one.user_id}`]),
+        ...requests.map((one) => [reference(one.correlation_id), " ", user(one.user_id)]),
       ),
     ),
     h("div.actions", null, button("Cancel", cancel, { "aria-label": `Cancel ${name}` })),

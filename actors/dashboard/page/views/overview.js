@@ -2,20 +2,20 @@ import { withQuery } from "../address.js";
 import { h } from "../dom.js";
 import { count, duration } from "../format.js";
 import { icon } from "../icons.js";
-import { ago, card, empty, heading, reference, shown } from "../parts.js";
+import { ago, card, empty, facts, heading, reference, shown, user } from "../parts.js";
 import { chart } from "./chart.js";
 import { jobList } from "./jobs.js";
 import { tree } from "./tree.js";
 
-const RANGES = [["1h", "Hour"], ["24h", "Day"], ["7d", "Week"]];
+const RANGES = [["5m", "5 min"], ["1h", "Hour"], ["24h", "Day"], ["7d", "Week"]];
 const JOBS_SHOWN = 3;
-const FAILURES = { logger: "gateway.answer", "field.outcome": "failed", limit: 4 };
+const FAILURES = { logger: "gateway.answer", "field.outcome": "failed", limit: 3 };
 
 export function overview(page) {
   const { load, address } = page;
   const range = address.query.range ?? "1h";
   const health = load("health");
-  const stats = load(withQuery("stats", { range }), range === "1h" ? 5000 : 60_000);
+  const stats = load(withQuery("stats", { range }), ["5m", "1h"].includes(range) ? 5000 : 60_000);
   return [
     heading("Overview", verdict(health), rangePicker(range)),
     h("div.charts", null, shown(stats, (data) => charts(page, data))),
@@ -68,7 +68,7 @@ function charts(page, stats) {
       stats,
       layers: [
         { name: "failed", tone: "bad", of: answered },
-        { name: "answered", tone: "info", of: ({ ok }) => ok },
+        { name: "succeeded", tone: "info", of: ({ ok }) => ok },
       ],
       scale: (top) => top.toLocaleString(),
       summary: (one) => [answered(one).toLocaleString(), `${one.failed.toLocaleString()} failed`],
@@ -117,7 +117,7 @@ function failures({ load, state }) {
         "div.about",
         null,
         h("p", null, context.text ?? context.reason ?? message),
-        h("p.facts", null, ago(ts), user_id && h("span", null, `user ${user_id}`)),
+        facts(ago(ts), user_id && user(user_id)),
       ),
       correlation_id && reference(correlation_id),
     );

@@ -2,9 +2,9 @@ import { traceAddress, withQuery } from "../address.js";
 import { h } from "../dom.js";
 import { clockTime, count, duration } from "../format.js";
 import { icon } from "../icons.js";
-import { card, empty, facts, heading, reference, shown } from "../parts.js";
+import { card, empty, facts, heading, reference, shown, user } from "../parts.js";
 import { recordList } from "./records.js";
-import { waterfall } from "./waterfall.js";
+import { hasFailed, waterfall } from "./waterfall.js";
 
 const RECORDS_SHOWN = 200;
 
@@ -15,8 +15,7 @@ export function trace(page) {
   const story = found.data?.trace;
   const about = story && facts(
     clockTime(story.started_at),
-    story.user_id &&
-      h("a", { href: withQuery("#/logs", { user: story.user_id }) }, `user ${story.user_id}`),
+    story.user_id && user(story.user_id),
     h("code", null, story.correlation_id),
   );
   return [
@@ -46,7 +45,7 @@ function told({ load }, story) {
 /** What came of it, which is what the owner came to learn. */
 function ending({ outcome, duration_ms, hops, joined }) {
   const took = duration(outcome?.after_ms ?? duration_ms);
-  const failures = hops.filter((hop) => hop.outcome !== "ok" && hop.outcome !== "deferred");
+  const failures = hops.filter(hasFailed);
   const lastError = failures.at(-1)?.error;
   const [tone, title, why] = !outcome
     ? [
@@ -59,7 +58,7 @@ function ending({ outcome, duration_ms, hops, joined }) {
     : [
       "good",
       `Answered in ${took}${outcome.cached ? ", from the cache" : ""}`,
-      failures.length > 0 && `It took ${count(failures.length, "failed try", "failed tries")}.`,
+      failures.length > 0 && `${count(failures.length, "try", "tries")} failed on the way.`,
     ];
   return h(
     "div.ending",

@@ -6,6 +6,11 @@ import { roundUp } from "./chart.js";
 const DEEPEST = 6;
 const WORDS = { retry: "failed", dead: "dead-lettered" };
 
+/** A message that was put off, or returned at a shutdown, has not failed. */
+export function hasFailed({ outcome }) {
+  return !["ok", "deferred", "returned"].includes(outcome);
+}
+
 /** A row for each hop: its wait in the mailbox, then its handling, on one scale of time. */
 export function waterfall({ hops, started_at, duration_ms }) {
   const span = Math.max(1, duration_ms);
@@ -33,7 +38,7 @@ export function waterfall({ hops, started_at, duration_ms }) {
 
 function row(hop, bar, offset) {
   const { actor, type, attempt, outcome, error, wait_ms, duration_ms, started_at } = hop;
-  const failed = outcome !== "ok" && outcome !== "deferred";
+  const failed = hasFailed(hop);
   const start = `began at +${duration(offset)}`;
   return h(
     "tr",

@@ -105,7 +105,7 @@ Deno.test("the page, in Chromium", { ignore: !chromium }, async (t) => {
       { ...hop, attempt: 2, outcome: "failed", error: "The oven is cold" },
       { ...hop, attempt: 3, outcome: "ok", error: undefined },
     ]);
-    assert.match(summary, /2 failed tries/);
+    assert.match(summary, /2 tries failed/);
     const lefts = await page.locator(".lane i:last-child").evaluateAll((bars) =>
       bars.map((bar) => bar.offsetLeft)
     );
@@ -116,7 +116,7 @@ Deno.test("the page, in Chromium", { ignore: !chromium }, async (t) => {
     rig.answered(JOINER, 100, { outcome: "ok", cached: true, joined: RETRIED });
     await open(`trace/${JOINER}`);
     await page.locator(".ending").getByRole("link", { name: "7f3a9c1e" }).click();
-    await see("2 failed tries");
+    await see("2 tries failed");
   });
 
   await t.step("a hostile title stays text in every view", async () => {
@@ -183,7 +183,7 @@ Deno.test("the page, in Chromium", { ignore: !chromium }, async (t) => {
     await see("1.0 MiB of 4.0 MiB");
     assert.equal(await page.getByRole("progressbar").getAttribute("aria-valuenow"), "25");
     assert.equal(await focused(), "7f3a9c1e", "A refresh moved the focus");
-    for (const key of ["Tab", "Enter", "Escape"]) await page.keyboard.press(key);
+    for (const key of ["Tab", "Tab", "Enter", "Escape"]) await page.keyboard.press(key);
     assert.equal(await focused(), "Cancel Tides");
     for (const key of ["Enter", "Tab", "Enter"]) await page.keyboard.press(key);
     await see("The job was cancelled.");
