@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { dashboard, keptToken } from "../../actors/dashboard/mod.ts";
 import { type Child, hideSecret, logger } from "../../runtime/mod.ts";
+import { note } from "../output.ts";
 import type { App } from "./app.ts";
 
 const log = logger("dashboard");
@@ -20,7 +21,7 @@ export async function wire({ settings, broker, store, resources }: App): Promise
       const source = settings.HTTP_TOKEN ? "HTTP_TOKEN" : file;
       log.info("The dashboard is at {address} (sign in with {source})", { address, source });
       // Only a person at a terminal is given the link: anywhere else, it would be kept.
-      if (Deno.stderr.isTerminal()) console.error(`Dashboard: ${link}`);
+      if (Deno.stderr.isTerminal()) note(`Dashboard: ${link}`);
     },
   });
 }
