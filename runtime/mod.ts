@@ -67,3 +67,4 @@ export { start, type StartOptions, type System } from "./system.ts";
 export { rabbitBroker, type RabbitOptions } from "./broker/rabbit/mod.ts";
 export { asyncApi } from "./asyncapi.ts";
 export { lockFile } from "./sqlite.ts";
+export { resumeTrace, traced, traceparent } from "./tracing.ts";

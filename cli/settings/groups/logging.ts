@@ -1,4 +1,4 @@
-import { type Level, LEVELS } from "../../../runtime/log/record.ts";
+import { type Level, LEVELS } from "../../../runtime/mod.ts";
 import { choice, custom, duration, group, Invalid, size } from "../fields.ts";
 
 const ALIASES = new Map([["warning", "warn"], ["fatal", "critical"], ["trace", "debug"]]);
