@@ -1,11 +1,12 @@
 import type { DatabaseSync } from "node:sqlite";
-import { atLeast, type LogRecord } from "../../runtime/mod.ts";
+import { atLeast, type LoggedError, type LogRecord } from "../../runtime/mod.ts";
 import type { Trace, TraceResult } from "../messages/logs.ts";
 import { allMatches, idsMeant, inTimeOrder } from "./search.ts";
 
 /** The logger of the record that the Gateway writes for each final answer. */
 export const ANSWERS = "gateway.answer";
 const HOPS = "runtime.hop";
+const DEATHS = "runtime.dead";
 /** A trace must fit in one message. */
 const MOST_HOPS = 1000;
 
@@ -44,7 +45,11 @@ export function buildTrace(id: string, records: LogRecord[]): Trace {
 
 /** The hops in the order that they began, each one level below the hop that caused it. */
 function arrange(records: LogRecord[]): Hop[] {
-  const steps = records.filter((record) => record.logger === HOPS || isTry(record));
+  // A message that is invalid, or that the broker gave up on, dies with no handling to show it.
+  const diedUnseen = ({ logger, context: letter }: LogRecord): boolean =>
+    logger === DEATHS &&
+    !records.some(({ context }) => context?.outcome === "dead" && context.type === letter?.type);
+  const steps = records.filter((each) => each.logger === HOPS || isTry(each) || diedUnseen(each));
   const causes = new Map(steps.map(({ context }) => [context?.message_id, context?.causation_id]));
   causes.delete(undefined);
   const depthOf = (message: unknown): number => {
@@ -74,20 +79,27 @@ function isTry({ context, error, level, duration_ms }: LogRecord): boolean {
 
 function toHop(record: LogRecord, depth: number): Hop {
   const { duration_ms = 0, error } = record;
-  const fields = record.logger === HOPS ? record.context ?? {} : {};
+  const fields = record.logger === HOPS || record.logger === DEATHS ? record.context ?? {} : {};
+  const failure = record.logger === DEATHS ? "dead" : "failed";
   return {
     actor: textOf(fields.actor) ?? record.service,
     type: textOf(fields.type) ?? record.logger,
     message_id: textOf(fields.message_id) ?? "",
     depth,
     attempt: Math.trunc(numberOf(record.context?.attempt) ?? 1),
-    started_at: numberOf(fields.started_at) ?? Date.parse(record.ts) - duration_ms,
+    started_at: Date.parse(textOf(fields.started_at) ?? "") || Date.parse(record.ts) - duration_ms,
     // The clocks of two machines can differ by more than the wait.
     wait_ms: Math.max(0, numberOf(fields.wait_ms) ?? 0),
     duration_ms,
-    outcome: textOf(fields.outcome) ?? (error ? "failed" : "ok"),
-    error: textOf(error?.message),
+    outcome: textOf(fields.outcome) ?? (error ? failure : "ok"),
+    error: error && textOf(explain(error)),
   };
+}
+
+/** An error's own words are often those for the requester. Its root cause is for the owner. */
+function explain({ message, cause }: LoggedError): string {
+  while (cause?.cause) cause = cause.cause;
+  return !cause || message.includes(cause.message) ? message : `${message} (${cause.message})`;
 }
 
 function outcomeOf(answers: LogRecord[]): Trace["outcome"] {

@@ -15,7 +15,7 @@ export function hop(ms, took, context, fields = {}) {
     logger: "runtime.hop",
     correlation_id: "abc123",
     duration_ms: took,
-    context: { attempt: 1, wait_ms: 0, outcome: "ok", started_at: T0 + ms, ...context },
+    context: { attempt: 1, wait_ms: 0, outcome: "ok", started_at: record(ms).ts, ...context },
     ...fields,
   });
 }

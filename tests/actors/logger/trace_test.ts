@@ -22,7 +22,7 @@ const story = [
     level: "warn",
     duration_ms: 200,
     context: { attempt: 1 },
-    error: { type: "Error", message: "cold" },
+    error: { type: "Error", message: "cold", cause: { type: "Error", message: "no gas" } },
   }),
   record(810, { ...mine, context: { joined: "def456" } }),
   hop(0, 50, { actor: "door", type: "events.raw", message_id: "a" }, { user_id: "7" }),
@@ -42,9 +42,30 @@ Deno.test("a trace shows each hop under its cause, with its wait, its tries and 
     "    ↳ failed: S3 said \\u001b[2J503\\nagain",
     "  cook commands.cook (try 2)  +500 ms  300 ms  100 ms  │    ·······███         │",
     "    cook oven (try 1)         +600 ms          200 ms  │             ██████    │",
-    "      ↳ failed: cold",
+    "      ↳ failed: cold (no gas)",
     "    door events.done          +900 ms    0 ms  100 ms  │                    ███│",
     "It shared a download. See: galleon trace def456",
+  ]);
+});
+
+Deno.test("a dead letter shows once, whether or not a handler saw it", async () => {
+  const letter = (ms, type) =>
+    record(ms, {
+      ...mine,
+      logger: "runtime.dead",
+      level: "error",
+      context: { actor: "cook", type },
+      error,
+    });
+  using db = databaseOf([
+    hop(0, 5, { ...order, outcome: "dead" }, { error }),
+    letter(9, order.type),
+    letter(20, "commands.odd"),
+  ]);
+  const { trace } = await traceRequest(db, "abc");
+  assert.deepEqual(trace.hops.map(({ type, outcome }) => [type, outcome]), [
+    ["commands.cook", "dead"],
+    ["commands.odd", "dead"],
   ]);
 });
 
