@@ -50,7 +50,8 @@ export async function startLogging(settings: Settings, options: Options = {}): P
   setup.use(configureLogging({
     sinks: [printer],
     level: level ?? (chatting ? "warn" : "info"),
-    overrides,
+    // A first start that installs its tools in silence would look like a hang.
+    overrides: chatting && !level ? { "media.tools": "info", ...overrides } : overrides,
     secrets: secretsOf(settings),
     service: services.length === 1 ? services[0] : "galleon",
   }));

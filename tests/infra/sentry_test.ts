@@ -1,6 +1,9 @@
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import { sentrySink } from "../../infra/sentry.ts";
 import { configureLogging, logger, withContext } from "../../runtime/mod.ts";
+import { projectRoot } from "../support/product.ts";
+import { runProgram } from "../support/programs.ts";
 import { sentryReceiver } from "../support/receivers.ts";
 
 async function report(dsn, write) {
@@ -35,4 +38,12 @@ Deno.test("a Sentry that is down breaks nothing", async () => {
   const sentry = sentryReceiver();
   await sentry[Symbol.asyncDispose]();
   await assert.doesNotReject(report(sentry.dsn, (log) => log.error("Nobody hears this")));
+});
+
+Deno.test("Sentry's code is reached only through an import that waits for its setting", async () => {
+  const info = ["info", "--json", join(projectRoot, "cli/wiring/logging.ts")];
+  const { modules } = JSON.parse(await runProgram(Deno.execPath(), info));
+  const imports = modules.flatMap(({ dependencies = [] }) => dependencies)
+    .filter(({ specifier }) => specifier.endsWith("/sentry.ts"));
+  assert.deepEqual(imports.map(({ isDynamic }) => isDynamic), [true]);
 });
