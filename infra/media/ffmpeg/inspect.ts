@@ -58,7 +58,8 @@ async function probe(job: Job, path: string, bytes: number, layout?: Layout): Pr
   const pictures = streams.filter(({ width, height }) => width > 0 && height > 0);
   const videos = pictures.filter(({ disposition }) => !disposition.attached_pic);
   const audios = streams.filter(({ channels }) => channels > 0);
-  const cover = pictures.find(({ disposition }) => disposition.attached_pic);
+  // An ffprobe built without PNG gives such a cover no size.
+  const cover = streams.find(({ disposition }) => disposition.attached_pic);
   const [video, audio] = [main(videos), main(audios)];
   if (!video && !audio) throw refusal("not-media");
 

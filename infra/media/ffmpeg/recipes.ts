@@ -8,6 +8,8 @@ export const H264 = ["-c:v", "libx264", "-preset", "veryfast", "-crf", "23", "-p
 export const MP4 = ["-tag:v", "avc1", "-movflags", "+faststart", "-f", "mp4"];
 /** Version 2.3 of the tags is the one that every player reads. */
 export const MP3 = ["-id3v2_version", "3", "-f", "mp3"];
+/** For sound that goes on after the picture. It never ends, so it needs a `-t`. */
+export const HOLD_LAST_FRAME = "tpad=stop=-1:stop_mode=clone";
 
 const AAC = ["-c:a", "aac", "-b:a", "160k", "-ac", "2"];
 /** Containers with an index, in which a seek lands on the keyframe before the time asked. */
@@ -42,8 +44,7 @@ export function audioArgs(
     ...cover ? ["-c:v", "copy", "-metadata:s:v", "comment=Cover (front)"] : [],
     ...["-map", `0:${facts.audio!.stream}`],
     ...decision.work === "remux" ? ["-c:a", "copy"] : encode,
-    // A song's own album and year are worth keeping. A video's tags describe its container.
-    ...["-map_metadata", facts.video || facts.container === "mov" ? "-1" : "0"],
+    ...inheritedTags(facts),
     ...["-map_chapters", "-1", ...tag("title", title), ...tag("artist", performer)],
     ...[...length(decision), ...MP3, fileUrl(to)],
   ];
@@ -56,8 +57,9 @@ function pictureArgs(facts: Facts, decision: Decision): string[] {
   if (start !== undefined) {
     const { frameRate = 0 } = facts.video!;
     const rate = frameRate < SPARSE_FRAME_RATE ? 25 : Math.min(frameRate, 60);
-    // The frame that is on screen at the start may be far older, so it is repeated, not dropped.
-    filters.unshift(`setpts=PTS-${unsought(facts, decision)}/TB`, `fps=${rate}:start_time=0`);
+    // The frame that is on screen at the start may be far older, or the last, so it is repeated.
+    const shift = `setpts=PTS-${unsought(facts, decision)}/TB`;
+    filters.unshift(HOLD_LAST_FRAME, shift, `fps=${rate}:start_time=0`);
   }
   // Screen recorders declare 1,000 frames a second, and ffmpeg would make every one of them.
   return ["-vf", filters.join(), "-fpsmax", "60", ...H264];
@@ -82,6 +84,16 @@ function trim(facts: Facts, decision: Decision): string[] {
 
 function length({ start, duration }: Decision): string[] {
   return start === undefined ? [] : ["-t", Math.max(duration, 0.05).toFixed(3)];
+}
+
+/** A song's own artist, album and year are worth keeping. An MP4's brands are not. */
+function inheritedTags({ container, video, audio }: Facts): string[] {
+  if (video) return ["-map_metadata", "-1"];
+  const brands = ["major_brand", "minor_version", "compatible_brands"];
+  return [
+    ...["-map_metadata", container === "ogg" ? `0:s:${audio!.stream}` : "0"],
+    ...brands.flatMap((name) => ["-metadata", `${name}=`]),
+  ];
 }
 
 function tag(name: string, text: string | undefined): string[] {

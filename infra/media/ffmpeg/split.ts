@@ -6,7 +6,7 @@ import { chooseCuts, weighRuns } from "./cuts.ts";
 import { inspect } from "./inspect.ts";
 import { artwork } from "./pictures.ts";
 import { ffmpeg, fileUrl, input, type Job } from "./programs.ts";
-import { H264, MP3, MP4 } from "./recipes.ts";
+import { H264, HOLD_LAST_FRAME, MP3, MP4 } from "./recipes.ts";
 import { refusal } from "./refusals.ts";
 
 type Request = Parameters<Converter["split"]>[0];
@@ -42,8 +42,7 @@ async function cutFiner(job: Job, request: Request, budget: number): Promise<str
   const bits = String(Math.min(Math.floor(budget * 8 / 3), 100e6));
   await ffmpeg(job, [
     ...[...input(request.path), "-map", "0:V:0", "-map", "0:a:0?", "-c:a", "copy", ...H264],
-    // The sound may go on long after the last frame.
-    ...["-vf", "tpad=stop=-1:stop_mode=clone", "-t", duration.toFixed(3)],
+    ...["-vf", HOLD_LAST_FRAME, "-t", duration.toFixed(3)],
     ...["-force_key_frames", "expr:gte(t,n_forced)", "-maxrate", bits, "-bufsize", bits],
     ...[...MP4, fileUrl(path)],
   ]);

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { clip, packetDigest, picture, probe, song } from "../../../support/clips.ts";
+import { join } from "node:path";
+import { clip, ffmpeg, packetDigest, picture, probe, song } from "../../../support/clips.ts";
 import { assertNear, rig } from "./rig.ts";
 
 const kind = "audio";
@@ -42,6 +43,25 @@ Deno.test("with no usable picture, a video's audio takes a frame as its cover", 
   const coverPath = await media.file("cover.jpg", [0xff, 0xd8, 0xff, 1, 2, 3]);
   const { seen } = await media.convert(await clip({ args: ["-ac", "6"] }), { kind, coverPath });
   assert.deepEqual([seen.cover.width, seen.video, seen.audio.channels], [320, undefined, 2]);
+});
+
+Deno.test("a song keeps its own artist and cover when the site gives none", async () => {
+  await using media = rig();
+  const cover = [
+    "-i",
+    await picture("png", "64x64"),
+    "-c:v",
+    "copy",
+    "-disposition:v",
+    "attached_pic",
+  ];
+  for (const [name, args, width] of [["a.m4a", cover, 64], ["a.opus", []]]) {
+    const input = join(media.path, name);
+    await ffmpeg("-i", await song(), ...args, "-metadata", "artist=Band", input);
+    const { seen } = await media.convert(input, { kind });
+    assert.deepEqual([seen.tags.artist, seen.tags.major_brand], ["Band", undefined]);
+    assert.equal(seen.cover?.width, width);
+  }
 });
 
 Deno.test("a title stays text in the tags", async () => {

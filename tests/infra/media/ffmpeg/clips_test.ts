@@ -48,6 +48,13 @@ Deno.test("a clip of a slide show opens on the slide that was showing", async ()
   assertNear(Number(made.seen.video.duration), 1, 0.25);
 });
 
+Deno.test("a clip from after the last frame shows that frame, with the sound", async () => {
+  await using media = rig();
+  const input = await clip({ seconds: 6, args: ["-vf", "trim=end=1"] });
+  const { seen } = await media.convert(input, { clip: { start: 3, end: 5 } });
+  for (const stream of [seen.video, seen.audio]) assertNear(Number(stream.duration), 2, 0.25);
+});
+
 Deno.test("a clip of audio is as accurate, from a video or from an MP3", async () => {
   await using media = rig();
   for (const container of ["mp4", "mp3"]) {

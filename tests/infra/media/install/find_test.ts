@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { ffmpegCommand } from "../../../../infra/media/install/host.ts";
 import { inspectTools } from "../../../../infra/media/install/mod.ts";
-import { testTools } from "../../../support/tools.ts";
+import { importableYtDlp, testTools } from "../../../support/tools.ts";
 import { machine, released, wrapper, ytdlpScript } from "./rig.ts";
 
 const signal = new AbortController().signal;
@@ -23,7 +23,7 @@ Deno.test("a setting comes before PATH, and neither's yt-dlp is replaced or upda
 
 Deno.test("a yt-dlp that pip installed can be kept warm, and is given a JavaScript runtime", async () => {
   await using host = machine();
-  const real = await testTools().ytdlp();
+  const real = await importableYtDlp();
   const found = await host.tools({ ytdlpPath: real.path }).ytdlp();
   assert.equal(found.python.executable, real.python.executable);
   assert.equal(found.jsRuntime, `deno:${Deno.execPath()}`);

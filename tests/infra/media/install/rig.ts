@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { dirname, join } from "node:path";
 import { managedTools } from "../../../../infra/media/install/mod.ts";
 import { runProgram, tempFolder } from "../../../support/programs.ts";
-import { testTools } from "../../../support/tools.ts";
+import { importableYtDlp, testTools } from "../../../support/tools.ts";
 
 /** The version of a yt-dlp released so many days ago. */
 export function released(daysAgo) {
@@ -55,7 +55,7 @@ export function machine() {
     releaseUrl: `http://127.0.0.1:${server.addr.port}`,
     onProgress: (step) => steps.push(step),
   };
-  const python = async () => await Deno.realPath((await testTools().ytdlp()).python.executable);
+  const python = async () => await Deno.realPath((await importableYtDlp()).python.executable);
 
   /** Writes a program, on PATH unless the name leads elsewhere. */
   async function put(name, script) {

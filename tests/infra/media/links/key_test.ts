@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import * as fc from "fast-check";
 import { findLinks, normalise, objectKey } from "../../../../infra/media/links/mod.ts";
 import { runProgram } from "../../../support/programs.ts";
-import { testTools } from "../../../support/tools.ts";
+import { importableYtDlp } from "../../../support/tools.ts";
 import { link, message } from "./arbitraries.ts";
 
 const SITE = "http://127.0.0.1:8000";
@@ -127,7 +127,7 @@ print(json.dumps([
 ]))`;
 
 Deno.test("no two of yt-dlp's test links with different media share a key", async () => {
-  const { python } = await testTools().ytdlp();
+  const { python } = await importableYtDlp();
   const args = ["-c", TEST_LINKS, ...python.modulePath ? [python.modulePath] : []];
   const cases = JSON.parse(await runProgram(python.executable, args))
     .filter(({ url }) => normalise(url));
