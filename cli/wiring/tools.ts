@@ -1,24 +1,13 @@
 import { managedTools, type ToolOptions } from "../../infra/media/install/mod.ts";
 import type { Tools } from "../../infra/media/tools.ts";
-import { logger } from "../../runtime/mod.ts";
 import { secretsOf, type Settings } from "../settings/mod.ts";
 import type { App } from "./app.ts";
-
-const log = logger("media.tools");
 
 /** Use as `app.shared(tools)`. */
 export function tools(app: App): Tools {
   const stopping = new AbortController();
   app.resources.defer(() => stopping.abort());
-  return managedTools({
-    ...toolOptions(app.settings),
-    signal: stopping.signal,
-    onProgress(step): void {
-      log.info("{step}", { step });
-      // The terminal chat hides info records, and a silent first start looks like a hang.
-      if (!log.enabled("info") && Deno.stderr.isTerminal()) console.error(step);
-    },
-  });
+  return managedTools({ ...toolOptions(app.settings), signal: stopping.signal });
 }
 
 export function toolOptions(settings: Settings): ToolOptions {
