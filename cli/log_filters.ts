@@ -63,7 +63,7 @@ function lengthOf(typed: string): number {
   try {
     return typed === ""
       ? NaN
-      : duration("").parse(typed, { env: {}, os: Deno.build.os, folder: "." });
+      : Number(duration("").parse(typed, { env: {}, os: Deno.build.os, folder: "." }));
   } catch {
     return NaN;
   }

@@ -43,6 +43,8 @@ export function formatDuration(ms: number): string {
   return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
+const FOR_PROGRAMS = new Set(["trace_id", "span_id", "message_id", "causation_id", "started_at"]);
+
 /** A line for people, in local time. An error follows on indented lines, with its causes. */
 export function formatPretty(
   record: LogRecord,
@@ -51,9 +53,10 @@ export function formatPretty(
   const paint = painter(color);
   const at = new Date(record.ts);
   const local = new Date(at.getTime() - at.getTimezoneOffset() * 60_000).toJSON() ?? "";
-  const { trace_id: _trace, span_id: _span, ...context } = record.context ?? {};
-  const fields = Object.entries({ user: record.user_id, ...context })
-    .filter(([, value]) => value != null)
+  const said = (value: unknown): boolean =>
+    typeof value === "string" && value.length > 3 && record.message.includes(value);
+  const fields = Object.entries({ user: record.user_id, ...record.context })
+    .filter(([name, value]) => value != null && !FOR_PROGRAMS.has(name) && !said(value))
     .map(([name, value]) => `${name}=${bare(value)}`);
   const line = [
     paint("dim", local.slice(date ? 0 : 11, 23).replace("T", " ")),

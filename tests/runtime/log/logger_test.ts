@@ -151,3 +151,17 @@ Deno.test("a library that logs with LogTape joins the stream", () => {
   getLogger(["library"]).warn`Took ${3} tries`;
   assert.equal(logs.records[0].message, "Took 3 tries");
 });
+
+Deno.test("a line for people repeats nothing that its message says", () => {
+  using logs = captureLogs();
+  log.info("Sold {item}", {
+    item: "green tea",
+    note: "two words",
+    message_id: "m",
+    duration_ms: 1250,
+  });
+  assert.equal(
+    formatPretty(logs.records[0]).slice(13),
+    'INFO  app/shop.till Sold green tea (1.25 s) note="two words"',
+  );
+});
