@@ -18,7 +18,8 @@ export function columns(rows: readonly (readonly string[])[]): string {
     .join("\n");
 }
 
-function write(stream: { writeSync(bytes: Uint8Array): number }, text: string): boolean {
+/** Writes all of `text`, and says whether anyone is still reading. */
+export function write(stream: { writeSync(bytes: Uint8Array): number }, text: string): boolean {
   for (let bytes = encoder.encode(text); bytes.length > 0;) {
     try {
       bytes = bytes.subarray(stream.writeSync(bytes));

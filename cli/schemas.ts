@@ -7,19 +7,22 @@ import { loadSettings } from "./settings/mod.ts";
 
 /** `galleon schemas`: prints every message as an AsyncAPI 3 document. */
 export function run(): number {
+  print(JSON.stringify(messageDocument(loadSettings().NAMESPACE), null, 2));
+  return 0;
+}
+
+export function messageDocument(namespace: string): Record<string, unknown> {
   const types = Object.values<unknown>(messages).filter(isMessageType);
-  const document = asyncApi([...types, DeadLettered], {
+  return asyncApi([...types, DeadLettered], {
     title: "Galleon",
     version: project.version,
     description: "The messages that Galleon's actors exchange. The type is the routing key.",
-    namespace: loadSettings().NAMESPACE,
+    namespace,
     fields: {
       is_rate_limited: z.boolean().optional()
         .describe("Whether the sender was over the rate limit when the Gateway heard them."),
     },
   });
-  print(JSON.stringify(document, null, 2));
-  return 0;
 }
 
 function isMessageType(value: unknown): value is MessageType {

@@ -12,18 +12,27 @@ const MIGRATIONS = [
 const SWEEP_EVERY_MS = 60_000;
 const LIVE = "(expires_at IS NULL OR expires_at > ?)";
 
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+const text = (bytes: unknown): string => decoder.decode(bytes as Uint8Array);
+
 /** Shared state in a SQLite file, or in `:memory:`. */
 export function sqliteStore(path: string, { clock = systemClock }: { clock?: Clock } = {}): Store {
   const db = openDatabase(path, MIGRATIONS);
-  const select = db.prepare(`SELECT value FROM entries WHERE tbl = ? AND key = ? AND ${LIVE}`);
-  const selectAll = db.prepare(`SELECT key, value FROM entries WHERE tbl = ? AND ${LIVE}`);
+  // Deno ends a text that it reads at the first NUL, so they are read as bytes.
+  const select = db.prepare(
+    `SELECT CAST(value AS BLOB) AS value FROM entries WHERE tbl = ? AND key = ? AND ${LIVE}`,
+  );
+  const selectAll = db.prepare(`SELECT CAST(key AS BLOB) AS key, CAST(value AS BLOB) AS value
+     FROM entries WHERE tbl = ? AND ${LIVE}`);
   const upsert = db.prepare("INSERT OR REPLACE INTO entries VALUES (?, ?, ?, ?)");
   const remove = db.prepare("DELETE FROM entries WHERE tbl = ? AND key = ?");
   const sweep = db.prepare("DELETE FROM entries WHERE expires_at <= ?");
   let sweptAt = 0;
 
-  const get = (table: string, key: string): string | undefined =>
-    select.get(table, key, clock.now())?.value as string | undefined;
+  const get = (table: string, key: string): string | undefined => {
+    const row = select.get(table, key, clock.now());
+    return row && text(row.value);
+  };
 
   function write(table: string, key: string, value: string | undefined, ttlMs?: number): void {
     const now = clock.now();
@@ -50,7 +59,7 @@ export function sqliteStore(path: string, { clock = systemClock }: { clock?: Clo
     list: (table) =>
       Promise.try(() =>
         selectAll.all(table, clock.now())
-          .map((row): [string, string] => [row.key as string, row.value as string])
+          .map((row): [string, string] => [text(row.key), text(row.value)])
       ),
     ping: () => Promise.try(() => void get("", "")),
     [Symbol.asyncDispose]: () => Promise.try(() => void (db.isOpen && db.close())),
