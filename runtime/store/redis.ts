@@ -36,7 +36,8 @@ export async function redisStore(
   url: string,
   { namespace = "galleon" }: { namespace?: string } = {},
 ): Promise<Store> {
-  const { Redis } = await import("ioredis");
+  // In a bundle, a lazily imported CommonJS package has only its default export.
+  const { Redis } = (await import("ioredis")).default;
   const address = new URL(url);
   const outage = new Outage(log, "Redis", address);
   const redis = new Redis(url, {

@@ -43,7 +43,8 @@ const log = logger("runtime.broker");
 
 /** Mailboxes on RabbitMQ. It need not be up yet, but a refused login is `Fatal`. */
 export async function rabbitBroker(url: string, options: RabbitOptions = {}): Promise<Broker> {
-  const { connect } = await import("amqplib");
+  // In a bundle, a lazily imported CommonJS package has only its default export.
+  const { connect } = (await import("amqplib")).default;
   const broker = detached(() => new RabbitBroker(connect, new URL(url), options));
   try {
     await broker.tried;
