@@ -1,6 +1,5 @@
 import { z } from "zod";
-import { type Clock, systemClock } from "../runtime/clock.ts";
-import { type Store, table } from "../runtime/mod.ts";
+import { type Clock, type Store, systemClock, table } from "../runtime/mod.ts";
 
 export interface RateLimit {
   /** Items for each user in a window. 0 means no limit. */

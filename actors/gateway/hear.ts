@@ -1,6 +1,6 @@
 import type { Incoming } from "../../infra/chat/contract.ts";
 import { findLinks } from "../../infra/media/links/find.ts";
-import { logger, type Payload, sleep, withContext } from "../../runtime/mod.ts";
+import { logger, type Payload, sleep, traced, withContext } from "../../runtime/mod.ts";
 import { ChatCommand, Reply, type Ticket } from "../messages/chat.ts";
 import { FORMS } from "./access/read_change.ts";
 import type { Command } from "./declarations.ts";
@@ -39,10 +39,11 @@ export async function hear(desk: Desk, message: Incoming): Promise<void> {
     item: [],
     max_bytes: session.maxFileBytes,
   };
+  const heard = { typed, message, request, standing };
   const correlationId = requestId(address, address.message);
   await withContext(
     { correlationId, fields: { is_rate_limited }, log: { user_id: sender } },
-    () => accept(desk, { typed, message, request, standing }, own !== undefined),
+    () => traced("hear", { command: typed.name }, () => accept(desk, heard, own !== undefined)),
   );
 }
 

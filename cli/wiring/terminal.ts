@@ -1,8 +1,7 @@
-import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import type { Chat } from "../../infra/chat/contract.ts";
 import { terminalChat } from "../../infra/chat/terminal/mod.ts";
-import { Fatal } from "../../runtime/mod.ts";
+import { Fatal, lockFile } from "../../runtime/mod.ts";
 import type { App } from "./app.ts";
 
 const EXIT_CODES = { succeeded: 0, failed: 1, idle: 2 };
@@ -21,9 +20,7 @@ In a checkout, "galleon" is "deno task galleon".
 /** The terminal chat on this process's standard input and output. */
 export function standardStreamsChat({ settings, resources, exit }: App): Chat {
   const folder = join(settings.DATA_DIR, "gateway");
-  mkdirSync(folder, { recursive: true, mode: 0o700 });
-  const lock = Deno.openSync(join(folder, "terminal.lock"), { create: true, write: true });
-  if (!resources.use(lock).tryLockSync(true)) {
+  if (!resources.use(lockFile(join(folder, "terminal.lock")))) {
     throw new Fatal(
       `Another terminal chat is using ${settings.DATA_DIR}. End it, or set another DATA_DIR.`,
     );

@@ -25,6 +25,8 @@ export function requests(lines: AsyncIterator<string, void>, journal: Journal): 
   const earlier = journal.outstanding();
   const silent = new Map(earlier.map((line) => [`${line.run}/${line.line}`, line]));
   const unheard: Line[] = earlier.filter(({ published }) => !published);
+  // A line is written down once, or hearing it again could reopen what has just been answered.
+  const noted = new WeakSet<Line>(earlier);
   let ending: Ending = earlier.length > 0 ? "succeeded" : "idle";
   let count = 0;
   let reading: Promise<boolean> | undefined;
@@ -83,7 +85,8 @@ export function requests(lines: AsyncIterator<string, void>, journal: Journal): 
     opened() {
       if (!hearing) return;
       hearing.opened = true;
-      journal.open(hearing.line);
+      if (!noted.has(hearing.line)) journal.open(hearing.line);
+      noted.add(hearing.line);
     },
     closed({ chat, message = "" }, ok) {
       silent.delete(`${chat}/${message}`);
