@@ -1,5 +1,5 @@
 import { DownloadError } from "../../infra/media/downloader.ts";
-import { backoffDelay, type Life, logger } from "../../runtime/mod.ts";
+import { backoffDelay, type Life, logger, traced } from "../../runtime/mod.ts";
 import { OwnerAlert } from "../messages/chat.ts";
 import { handOver, settle } from "./advance.ts";
 import { failure } from "./answer.ts";
@@ -66,7 +66,8 @@ export async function attempt(engine: Engine, life: Life, id: string, held: Clai
   async function interrupted({ why }: Interrupted): Promise<void> {
     if (why === "large" || why === "slow") {
       log.info("Handing over to QuarterMaster, as it is {why}", { why });
-      return await requeue({ tier: "heavy" });
+      // QuarterMaster goes on with the same attempt.
+      return await requeue({ tier: "heavy", attempts: job.attempts - 1 });
     }
     log.info(why === "unwanted" ? "Stopped, as nobody wants it" : "Stopped, as another has it");
     await held.folder.remove();
@@ -104,10 +105,14 @@ export async function attempt(engine: Engine, life: Life, id: string, held: Clai
   try {
     const recipe = await recipeFor(engine, job);
     if (!recipe) result = "not-needed";
-    else if (job.failures >= limits.attempts) result = KEEPS_CRASHING;
-    else {
-      watching = await monitor(engine, life, job, held);
-      result = await produce(engine, recipe, held, watching) ?? "stored";
+    else if (job.failures >= limits.attempts) {
+      log.error("Gave up, as its worker died {failures} times", { failures: job.failures });
+      result = KEEPS_CRASHING;
+    } else {
+      log.info("Began to {method} {key}", { method: recipe.method, key: recipe.key });
+      const watch = watching = await monitor(engine, life, job, held);
+      const work = () => produce(engine, recipe, held, watch);
+      result = await traced("download", { attempt: job.attempts }, work) ?? "stored";
       log.info("Attempt {attempt} succeeded", { ...timing(), key: recipe.key });
     }
   } catch (thrown) {
@@ -122,10 +127,12 @@ export async function attempt(engine: Engine, life: Life, id: string, held: Clai
 /** Nothing, if the job was done or had ended between its waiter's look and its joining. */
 async function recipeFor(
   engine: Engine,
-  { id, waiters, attempts }: Job,
+  job: Job,
 ): Promise<Recipe | undefined> {
+  const { id, waiters } = job;
+  const unbegun = job.attempts === 1 && job.best_bytes === 0 ? id : undefined;
   const [step, ending] = await Promise.all([
-    nextStep(engine, waiters[0], { unbegun: attempts === 1 ? id : undefined }),
+    nextStep(engine, waiters[0], { unbegun }),
     engine.ledger.ending(id, waiters[0]),
   ]);
   return "job" in step && step.job === id && (!ending || step.borrowed) ? step.recipe : undefined;

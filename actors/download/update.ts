@@ -33,7 +33,9 @@ export async function updateNow({ tools }: Engine, life: Life, request: Ticket):
 }
 
 /** Updates once a day on each machine, however often the process restarts. */
-export function dailyUpdate({ tools, store, workDir }: Engine): Task {
+export function dailyUpdate(
+  { tools, store, workDir }: Pick<Engine, "tools" | "store" | "workDir">,
+): Task {
   const updated = table(store, "download.updated", 1, z.number());
   const machine = deriveId(hostname(), workDir);
   return task("daily-update", async ({ clock, signal, publish }) => {

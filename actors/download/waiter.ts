@@ -1,5 +1,11 @@
 import { z } from "zod";
-import { deriveId, type Envelope, withContext } from "../../runtime/mod.ts";
+import {
+  deriveId,
+  type Envelope,
+  resumeTrace,
+  traceparent,
+  withContext,
+} from "../../runtime/mod.ts";
 import { Order } from "../messages/downloads.ts";
 
 /** Whose work it is: `quick` is MediaPirate's, and `heavy` is QuarterMaster's. */
@@ -16,6 +22,7 @@ export const Waiter = Order.extend({
   tier: Tier,
   /** The jobs that have finished for it, so that it cannot go in circles. */
   served_by: z.array(z.string()),
+  traceparent: z.string().optional(),
 });
 export type Waiter = z.infer<typeof Waiter>;
 
@@ -24,16 +31,18 @@ export function waiterOf(message: Envelope<Order & { cause?: string }>, tier: Ti
   const { correlation_id, payload: { request, wanted, cause = message.id } } = message;
   const replay = typeof message.replay === "number" ? message.replay : 0;
   const id = deriveId(correlation_id, request.item.join(), replay, wanted.round ?? 0);
-  return { id, correlation_id, cause, replay, tier, served_by: [], request, wanted };
+  const story = { correlation_id, cause, replay, traceparent: traceparent() };
+  return { id, ...story, tier, served_by: [], request, wanted };
 }
 
 /** Runs `work` as part of that waiter's own request. */
 export function onBehalfOf<T>(waiter: Waiter, work: () => T): T {
   const { correlation_id, cause, replay, request } = waiter;
-  return withContext({
+  const context = {
     correlationId: correlation_id,
     causeId: cause,
     fields: { is_rate_limited: false, ...(replay > 0 && { replay }) },
     log: { user_id: request.sender.id },
-  }, work);
+  };
+  return resumeTrace(waiter.traceparent, () => withContext(context, work));
 }
