@@ -11,6 +11,7 @@ import type { ProxyInterface } from "teleproto/network/connection/TCPMTProxy.js"
 import { StringSession } from "teleproto/sessions/index.js";
 import type { Api } from "teleproto/tl/index.js";
 import { serializeBytes } from "teleproto/tl/runtime/helpers.js";
+import { mendProxyCipher } from "./mtproxy.ts";
 import type { Access, Endpoint, Proxy } from "./options.ts";
 
 const FIRST_DATA_CENTRE = 2;
@@ -45,6 +46,7 @@ export class Client extends TelegramClient<StringSession> implements AsyncDispos
     });
     [this.#server, this.#sockets, this.#ended] = [access.server, sockets, ended];
     if (access.serverKey) trust(access.serverKey);
+    if (access.proxy?.kind === "mtproxy") mendProxyCipher();
     if (access.server) {
       const { host, port } = access.server;
       this.session.setDC(this.session.dcId || FIRST_DATA_CENTRE, host, port);

@@ -20,7 +20,7 @@ export interface Claim extends AsyncDisposable {
  */
 export async function claimLogin(
   identity: string,
-  { lockFolder, store }: Pick<TelegramOptions, "lockFolder" | "store">,
+  { lockFolder, store, clock }: TelegramOptions,
   signal: AbortSignal,
 ): Promise<Claim> {
   const name = `telegram-${deriveId("login", identity)}`;
@@ -43,6 +43,7 @@ export async function claimLogin(
       owner: here + newId(),
       replaces: holder?.startsWith(here) ? holder : undefined,
       outlastsOutage: true,
+      clock,
     });
     if (taken) return held.use(taken);
     throw new Fatal(

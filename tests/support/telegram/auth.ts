@@ -145,5 +145,5 @@ export function auth(world: World, keys: Map<string, Key>, credentials: Credenti
     caller.push(new Api.UpdateShort({ update: new Api.UpdateLoginToken(), date: seconds() }));
   }
 
-  return { methods, scan };
+  return { methods, scan, codes: (): string[] => [...tokens.keys()] };
 }

@@ -68,7 +68,7 @@ export async function startTelegram(options: TelegramOptions = {}) {
   const listener = listenOnLowPort();
   const { port } = listener.addr;
   const files = uploads(world, folder);
-  const { methods: authMethods, scan } = auth(world, keys, credentials);
+  const { methods: authMethods, scan, codes } = auth(world, keys, credentials);
   const { call, calls, fail, hold } = switchboard(
     [
       ...authMethods,
@@ -155,6 +155,8 @@ export async function startTelegram(options: TelegramOptions = {}) {
   return {
     ...network,
     ...{ port, credentials, session, newSession, scan, stats, calls, fail, hold, until, next },
+    /** The links of the QR codes that were given out, for `scan`. */
+    codes,
     /** Settings that start the product logged in. With a bot, add `TELEGRAM_ADMIN_USER_ID`. */
     env: { ...appEnv, ...login } as Record<string, string>,
     /** The same without a login. */

@@ -20,7 +20,7 @@ export async function listening(
   rig: Rig,
   options: Partial<TelegramOptions> & { before?: (message: Incoming) => unknown } = {},
 ) {
-  const session = await rig.chat(options).connect(never);
+  const session = await rig.chat(options).connect(AbortSignal.timeout(60_000));
   const heard: Incoming[] = [];
   const done = session.listen(async (message) => {
     await options.before?.(message);
