@@ -25,7 +25,7 @@ export async function openLogSource(settings: Settings): Promise<LogSource> {
   const path = logsPath(settings.DATA_DIR);
   if (!settings.RABBITMQ_URL) return local(path);
   try {
-    return await remote(settings);
+    return await remote(settings, existsSync(path) ? 4_000 : 10_000);
   } catch (error) {
     const why = `The Logger cannot be asked: ${redactText(messageOf(error)).replace(/\.$/, "")}.`;
     if (!existsSync(path)) {
@@ -36,10 +36,10 @@ export async function openLogSource(settings: Settings): Promise<LogSource> {
   }
 }
 
-async function remote(settings: Settings): Promise<LogSource> {
+async function remote(settings: Settings, firstAnswerMs: number): Promise<LogSource> {
   await using opening = new AsyncDisposableStack();
   const { ask } = sender(opening.use(await openBroker(settings)));
-  await ask(SearchLogs, { limit: 1 }, { timeoutMs: 4_000 });
+  await ask(SearchLogs, { limit: 1 }, { timeoutMs: firstAnswerMs });
   const patient = { timeoutMs: 15_000 };
   return Object.assign(opening.move(), {
     search: (query: LogQuery) => ask(SearchLogs, query, patient),
