@@ -26,8 +26,7 @@ const program = existsSync(inPackage("bundle/main.js"))
   : ["--config", inPackage("deno.json"), "--frozen", inPackage("main.ts")];
 const permissions = "--allow-read --allow-write --allow-env --allow-net --allow-run --allow-sys";
 const args = ["run", ...permissions.split(" "), ...program, ...process.argv.slice(2)];
-// Without its folder named, youtube-dl-exec looks for `__dirname`, which a bundle does not have.
-const env = { YOUTUBE_DL_DIR: inPackage("bin"), ...process.env, DENO_NO_UPDATE_CHECK: "1" };
+const env = { ...process.env, DENO_NO_UPDATE_CHECK: "1" };
 const deno = findDeno();
 
 // From Node 22.15, and not on Windows, this process can simply become Deno.

@@ -5,7 +5,9 @@
  */
 import { Command, Option } from "commander";
 import { join, resolve } from "node:path";
-import { exec, root } from "./project.ts";
+import project from "../deno.json" with { type: "json" };
+import { bundle } from "./bundle.ts";
+import { exec, inScratch, root } from "./project.ts";
 
 export const TARGETS = [
   "x86_64-unknown-linux-gnu",
@@ -18,21 +20,17 @@ export const TARGETS = [
 async function compile({ target, out }: { target?: string; out: string }): Promise<void> {
   const extension = (target ?? Deno.build.target).includes("windows") ? ".exe" : "";
   const output = join(resolve(out), `galleon${target ? `-${target}` : ""}${extension}`);
-  await exec([
-    ...[Deno.execPath(), "compile", "--no-check", "--output", output],
-    ...[
-      "--allow-read",
-      "--allow-write",
-      "--allow-env",
-      "--allow-net",
-      "--allow-run",
-      "--allow-sys",
-    ],
-    // The lock file also lists what only the tests use.
-    "--exclude-unused-npm",
-    ...target ? ["--target", target] : [],
-    "main.ts",
-  ]);
+  // The bundle is the tarball's, which the tests run. Given the source instead, Deno 2.9.6 overflows
+  // its stack on `bintrees`, a dependency of prom-client.
+  await inScratch(async (folder) => {
+    await bundle(folder);
+    await exec([
+      ...[Deno.execPath(), "compile", "--no-check", "--no-config", "--output", output],
+      ...project.tasks.start.match(/--allow-\w+/g)!,
+      ...target ? ["--target", target] : [],
+      "main.js",
+    ], { cwd: folder });
+  });
 }
 
 if (import.meta.main) {

@@ -1,22 +1,19 @@
 /**
- * `deno task package [--out FOLDER]`: writes two npm tarballs to `dist/`, the bot and the runtime.
+ * `deno task package [bot|runtime] [--out FOLDER]`: writes npm tarballs to `dist/`, by default both.
  *
  * @module
  */
-import { Command } from "commander";
-import { cp, mkdir, mkdtemp, readdir, readFile, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { Argument, Command } from "commander";
+import { cp, mkdir, readdir, readFile, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import project from "../deno.json" with { type: "json" };
 import manifest from "../package.json" with { type: "json" };
-import { exec, root } from "./project.ts";
+import { bundle } from "./bundle.ts";
+import { exec, inScratch, root } from "./project.ts";
 
 /** The bot as one bundle, split where it imports lazily. Its only dependency is Deno. */
 async function stageBot(stage: string): Promise<void> {
-  await exec([
-    ...[Deno.execPath(), "bundle", "--quiet", "--platform", "deno", "--code-splitting"],
-    ...["--keep-names", "--outdir", join(stage, "bundle"), "main.ts"],
-  ]);
+  await bundle(join(stage, "bundle"));
   const files = ["bin", "docs", "infra/galleon.service", ".env.example", "LICENSE", "README.md"];
   for (const file of files) await cp(join(root, file), join(stage, file), { recursive: true });
   await writeManifest(stage, { ...manifest, files: undefined });
@@ -89,20 +86,23 @@ function writeManifest(stage: string, content: object): Promise<void> {
   return writeFile(join(stage, "package.json"), JSON.stringify(content, null, 2) + "\n");
 }
 
-async function pack({ out }: { out: string }): Promise<void> {
+const STAGES = { bot: stageBot, runtime: stageRuntime };
+
+async function pack(
+  only: keyof typeof STAGES | undefined,
+  { out }: { out: string },
+): Promise<void> {
   await mkdir(out, { recursive: true });
-  for (const fill of [stageBot, stageRuntime]) {
-    const stage = await mkdtemp(join(tmpdir(), "galleon-package-"));
-    try {
+  for (const fill of only ? [STAGES[only]] : Object.values(STAGES)) {
+    await inScratch(async (stage) => {
       await fill(stage);
       await exec(["npm", "pack", "--silent", "--pack-destination", resolve(out)], { cwd: stage });
-    } finally {
-      await rm(stage, { recursive: true, force: true });
-    }
+    });
   }
 }
 
 await new Command("deno task package")
+  .addArgument(new Argument("[package]", "only this one").choices(Object.keys(STAGES)))
   .option("--out <folder>", "where to write them", join(root, "dist"))
   .action(pack)
   .parseAsync(Deno.args, { from: "user" });

@@ -10,3 +10,13 @@ export async function exec(
   const { code } = await new Deno.Command(program, { args, cwd: root, ...options }).spawn().status;
   if (code !== 0) throw new Error(`${program} ${args[0]} failed with exit code ${code}.`);
 }
+
+/** Lends `work` an empty folder outside the project. */
+export async function inScratch(work: (folder: string) => Promise<void>): Promise<void> {
+  const folder = await Deno.makeTempDir({ prefix: "galleon-build-" });
+  try {
+    await work(folder);
+  } finally {
+    await Deno.remove(folder, { recursive: true });
+  }
+}

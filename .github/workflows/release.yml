@@ -42,7 +42,7 @@ jobs:
       - uses: actions/checkout@v4
       - uses: denoland/setup-deno@v2
         with: { deno-version: 2.9.6 }
-      - run: deno task test tests/release/package_test.ts
+      - run: deno task test:install
       - run: deno task package
       - uses: actions/upload-artifact@v4
         with:

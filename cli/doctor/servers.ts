@@ -8,7 +8,7 @@ const PATIENCE_MS = 10_000;
 export async function checkRabbit(url: string | undefined): Promise<Verdict> {
   if (!url) return { status: "ok", detail: "SQLite, in DATA_DIR" };
   const server = `RabbitMQ at ${new URL(url).host}`;
-  const { connect } = await import("amqplib");
+  const { connect } = (await import("amqplib")).default;
   try {
     const model = await connect(url, { timeout: PATIENCE_MS });
     const { version } = model.on("error", () => {}).connection.serverProperties;
@@ -32,7 +32,7 @@ export async function checkRabbit(url: string | undefined): Promise<Verdict> {
 export async function checkRedis(url: string | undefined): Promise<Verdict> {
   if (!url) return { status: "ok", detail: "SQLite, in DATA_DIR" };
   const server = `Redis at ${new URL(url).host}`;
-  const { Redis } = await import("ioredis");
+  const { Redis } = (await import("ioredis")).default;
   const redis = new Redis(url, { lazyConnect: true, retryStrategy: () => null });
   // What `connect` rejects with says only that the connection closed.
   let cause: unknown;

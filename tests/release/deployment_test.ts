@@ -97,7 +97,6 @@ Deno.test("each way to run it names the same versions and permissions", () => {
   const others = [
     /^ENTRYPOINT.*/m.exec(dockerfile)![0],
     read("bin/galleon.js"),
-    read("scripts/compile.ts"),
   ];
   for (const text of others) assert.deepEqual(granted(text), granted(deno.tasks.start));
 });
