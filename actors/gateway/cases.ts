@@ -13,6 +13,8 @@ const KEEP = { ttlMs: 7 * 86_400_000 };
  * over. It is the chat, not this, that keeps an answer from appearing twice.
  */
 export interface Cases {
+  /** A command that is heard twice keeps its time, or `.cancel` could take a later request. */
+  firstHeard(correlationId: string, now: number): Promise<number>;
   isAnswered(at: Case): Promise<boolean>;
   /** Whether every item of the request has ended. */
   isOver(at: Case): Promise<boolean>;
@@ -23,12 +25,14 @@ export interface Cases {
 }
 
 export function cases(disk: Store): Cases {
+  const heard = table(disk, "heard", 1, z.number());
   const ended = table(disk, "ended", 1, Ended);
   const sent = table(disk, "sent", 1, z.literal(true));
   const itemsOf = async (at: Case): Promise<Item[]> =>
     (await ended.get(caseId(at)) ?? []).map(({ item }) => item);
 
   return {
+    firstHeard: async (id, now) => (await heard.update(id, (first = now) => first, KEEP)).after!,
     isAnswered: async (at) => (await itemsOf(at)).map(slotOf).includes(slotOf(at.request.item)),
     isOver: async (at) => covers(await itemsOf(at)),
     async end(at, ok) {

@@ -32,15 +32,15 @@ export async function hear(desk: Desk, message: Incoming): Promise<void> {
   if (!command || command.owner_only && !is_owner) return;
 
   const is_rate_limited = !is_owner && await limiter.isLimited(sender).catch(() => false);
+  const correlationId = requestId(address, address.message);
   const request: Ticket = {
     address,
     sender: { id: sender, is_owner },
-    requested_at: clock.now(),
+    requested_at: await desk.cases.firstHeard(correlationId, clock.now()),
     item: [],
     max_bytes: session.maxFileBytes,
   };
   const heard = { typed, message, request, standing };
-  const correlationId = requestId(address, address.message);
   await withContext(
     { correlationId, fields: { is_rate_limited }, log: { user_id: sender } },
     () => traced("hear", { command: typed.name }, () => accept(desk, heard, own !== undefined)),
@@ -52,7 +52,7 @@ async function accept(desk: Desk, heard: Heard, isOwn: boolean): Promise<void> {
   const { typed: { name: command, text }, message, request } = heard;
   // What takes access away is never too late.
   const restricts = (FORMS.get(command)?.action ?? "grant") !== "grant";
-  if (request.requested_at - message.date > maxAgeMs && !restricts) {
+  if (life.clock.now() - message.date > maxAgeMs && !restricts) {
     return log.warn("Ignored {command}, which is older than COMMAND_MAX_AGE", { command });
   }
 

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { Chat } from "../../infra/chat/contract.ts";
 import { terminalChat } from "../../infra/chat/terminal/mod.ts";
 import { Fatal, lockFile } from "../../runtime/mod.ts";
+import { write } from "../output.ts";
 import type { App } from "./app.ts";
 
 const EXIT_CODES = { succeeded: 0, failed: 1, idle: 2 };
@@ -27,6 +28,7 @@ export function standardStreamsChat({ settings, resources, exit }: App): Chat {
   }
   return resources.use(terminalChat({
     input: typed(),
+    // If the reader goes away, as `head` does, the files are still wanted.
     output: { write: (text) => write(Deno.stdout, text), columns },
     journalPath: join(folder, "terminal.db"),
     downloadsDir: settings.DOWNLOADS_DIR,
@@ -44,15 +46,4 @@ async function* typed(): AsyncGenerator<Uint8Array> {
 
 function columns(): number | undefined {
   return Deno.stdout.isTerminal() ? Deno.consoleSize().columns || 80 : undefined;
-}
-
-function write(stream: { writeSync(bytes: Uint8Array): number }, text: string): void {
-  try {
-    for (let rest = new TextEncoder().encode(text); rest.length > 0;) {
-      rest = rest.subarray(stream.writeSync(rest));
-    }
-  } catch (error) {
-    // The reader has gone, as `head` does. The files are still wanted.
-    if (!(error instanceof Deno.errors.BrokenPipe)) throw error;
-  }
 }

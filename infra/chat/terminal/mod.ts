@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { type Clock, systemClock } from "../../../runtime/mod.ts";
 import type { Address, Chat, ChatSession, OutgoingFile, Sent } from "../contract.ts";
 import { defuse } from "../prefix.ts";
 import { downloadsFolder } from "./downloads.ts";
@@ -21,12 +22,13 @@ export interface TerminalOptions {
   downloadsDir: string;
   /** Called when input has ended and every request has had its answer. */
   onEnd(ending: Ending): void;
+  clock?: Clock;
 }
 
 export function terminalChat(options: TerminalOptions): Chat & Disposable {
   const journal = openJournal(options.journalPath);
   const downloads = downloadsFolder(options.downloadsDir, journal);
-  const asked = requests(readLines(options.input), journal);
+  const asked = requests(readLines(options.input), journal, options.clock ?? systemClock);
   const display = screen(options.output);
   const keyOf = ({ chat, message }: Address): string => `${chat}/${message}`;
   let saving: Promise<unknown> = Promise.resolve();

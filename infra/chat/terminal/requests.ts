@@ -1,4 +1,4 @@
-import { backoffDelay, Fatal, logger, newId, sleep } from "../../../runtime/mod.ts";
+import { backoffDelay, type Clock, Fatal, logger, newId, sleep } from "../../../runtime/mod.ts";
 import type { Address, ChatSession, Incoming } from "../contract.ts";
 import type { Journal, Line } from "./journal.ts";
 
@@ -20,7 +20,11 @@ export interface Requests extends NonNullable<ChatSession["tally"]> {
   alive(at: Address): void;
 }
 
-export function requests(lines: AsyncIterator<string, void>, journal: Journal): Requests {
+export function requests(
+  lines: AsyncIterator<string, void>,
+  journal: Journal,
+  clock: Clock,
+): Requests {
   const run = newId();
   const earlier = journal.outstanding();
   const silent = new Map(earlier.map((line) => [`${line.run}/${line.line}`, line]));
@@ -36,7 +40,7 @@ export function requests(lines: AsyncIterator<string, void>, journal: Journal): 
   async function read(): Promise<boolean> {
     const { done, value } = await lines.next();
     if (done) return false;
-    const line = { run, line: String(++count), text: value.trim(), date: Date.now() };
+    const line = { run, line: String(++count), text: value.trim(), date: clock.now() };
     if (line.text && ending === "idle") ending = "succeeded";
     if (PREFIXES.some((prefix) => line.text.startsWith(prefix))) unheard.push(line);
     reading = undefined;
@@ -55,7 +59,7 @@ export function requests(lines: AsyncIterator<string, void>, journal: Journal): 
       } catch (error) {
         if (signal.aborted || error instanceof Fatal) throw error;
         if (failures === 1) log.warn("A command is not accepted yet, so it waits", { error });
-        await sleep(backoffDelay({ minMs: 100, maxMs: 5000 }, failures), { signal });
+        await sleep(backoffDelay({ minMs: 100, maxMs: 5000 }, failures), { signal, clock });
       }
     }
     if (hearing.opened) journal.published(line);
@@ -72,7 +76,9 @@ export function requests(lines: AsyncIterator<string, void>, journal: Journal): 
       while (!journal.isIdle()) {
         const idle = new AbortController();
         onIdle = () => idle.abort();
-        await sleep(SILENT_MS, { signal: AbortSignal.any([signal, idle.signal]) }).catch(() => {});
+        await sleep(SILENT_MS, { signal: AbortSignal.any([signal, idle.signal]), clock }).catch(
+          () => {},
+        );
         signal.throwIfAborted();
         // Its messages may be on a broker that this run does not use. Asking twice does no harm.
         for (const [key, line] of silent) {

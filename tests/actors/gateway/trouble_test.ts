@@ -36,6 +36,17 @@ Deno.test("when things go wrong", { sanitizeOps: false, sanitizeResources: false
     assert.equal((await tg.answer(message)).file?.name, "doomed.mp4");
   });
 
+  await t.step("a command that is heard again is published as the same message", async () => {
+    const { message, command } = await request(group);
+    await rig.stop();
+    await kit.advance(5000);
+    tg.redeliver(message);
+    await rig.start();
+    await rig.settle(group);
+    const [, again] = kit.heard(ChatCommand).filter(({ id }) => id === command.id);
+    assert.deepEqual(again?.payload, command.payload);
+  });
+
   await t.step("a dead letter ends an item only if it stood for that item", async () => {
     const { message, command } = await request(group);
     await died(command, "logger");

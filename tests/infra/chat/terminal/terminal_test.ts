@@ -3,25 +3,30 @@ import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { mock } from "node:test";
 import { setImmediate } from "node:timers/promises";
 import type { Address, ChatSession, Incoming } from "../../../../infra/chat/contract.ts";
 import { readLines } from "../../../../infra/chat/terminal/lines.ts";
 import { terminalChat } from "../../../../infra/chat/terminal/mod.ts";
-import { newId } from "../../../../runtime/mod.ts";
+import { ManualClock } from "../../../../runtime/manual_clock.ts";
+import { newId, systemClock } from "../../../../runtime/mod.ts";
 import { tempFolder } from "../../../support/programs.ts";
 import { eventually } from "../../../support/wait.ts";
 
 const HERE: Address = { backend: "terminal", account: "a", chat: "run", message: "1" };
 
 /** One run on this folder. Every `.vdl` is a request, which stays open until the test closes it. */
-async function run(folder: string, input = "", { columns = 0, failures = 0 } = {}) {
+async function run(
+  folder: string,
+  input = "",
+  { columns = 0, failures = 0, clock = systemClock } = {},
+) {
   const seen = { output: "", ending: undefined as string | undefined, heard: [] as Incoming[] };
   const chat = terminalChat({
     input: ReadableStream.from([Buffer.from(input)]),
     output: { write: (text) => seen.output += text, columns: () => columns || undefined },
     journalPath: join(folder, "terminal.db"),
     downloadsDir: join(folder, "downloads"),
+    clock,
     onEnd: (ending) => seen.ending = ending,
   });
   const stop = new AbortController();
@@ -110,19 +115,13 @@ Deno.test("an earlier run's request that shows no sign of life is made again", a
   await using folder = tempFolder();
   const first = await run(folder.path, ".vdl lost\n.vdl busy");
   await first[Symbol.asyncDispose]();
-  const timers = mock.method(globalThis, "setTimeout");
-  try {
-    await using terminal = await run(folder.path);
-    const minutePasses = timers.mock.calls.find((call) => call.arguments[1] === 60_000)!;
-    assert.equal(terminal.seen.heard.length, 0);
-    terminal.session.showProgress!(first.seen.heard[1].address, "Downloading");
-    clearTimeout(minutePasses.result);
-    minutePasses.arguments[0]!();
-    await setImmediate();
-    assert.deepEqual(terminal.seen.heard.map(({ text }) => text), [".vdl lost"]);
-  } finally {
-    timers.mock.restore();
-  }
+  const clock = new ManualClock();
+  await using terminal = await run(folder.path, "", { clock });
+  terminal.session.showProgress!(first.seen.heard[1].address, "Downloading");
+  await clock.advance(59_000, setImmediate);
+  assert.equal(terminal.seen.heard.length, 0);
+  await clock.advance(600_000, setImmediate);
+  assert.deepEqual(terminal.seen.heard, [first.seen.heard[0]]);
 });
 
 Deno.test("a text is printed once for its id, in any run, and is only ever text", async () => {
