@@ -7,6 +7,7 @@ const REVOKED =
 
 const FAULTS: readonly (readonly [RegExp, ChatFault])[] = [
   [REVOKED, "offline"],
+  [/^(RANDOM_ID_DUPLICATE|MSG_WAIT_(FAILED|TIMEOUT))$/, "offline"],
   [/^(FILE_REFERENCE_|FILE_ID_INVALID|DOCUMENT_INVALID|MEDIA_EMPTY)/, "stale"],
   [/^CHAT_SEND_(?!PLAIN)\w+_FORBIDDEN|^VOICE_MESSAGES_FORBIDDEN/, "no-media"],
   [/^CHAT_(\w+_)?(FORBIDDEN|RESTRICTED|ADMIN_REQUIRED|ID_INVALID)/, "forbidden"],
@@ -37,6 +38,6 @@ export function chatError(cause: unknown): ChatError {
     return new ChatError("wait", message, { cause, retryAfterMs: Math.max(1, +seconds) * 1000 });
   }
   const [, known] = FAULTS.find(([pattern]) => pattern.test(cause.errorMessage)) ?? [];
-  const passing = Math.abs(cause.code ?? 0) >= 500 || cause.errorMessage.startsWith("MSG_WAIT_");
+  const passing = Math.abs(cause.code ?? 0) >= 500;
   return new ChatError(known ?? (passing ? "offline" : "other"), message, { cause });
 }

@@ -38,7 +38,7 @@ export interface TelegramOptions extends Access {
   /** How far back a catch-up reads a chat's history. */
   maxAgeMs: number;
   pacing: boolean;
-  /** Times the pacing and the lease. */
+  /** Times the sends and the lease. */
   clock?: Clock;
 }
 

@@ -1,6 +1,7 @@
 // Sending, editing and deleting. The raw calls are used because only they take a `random_id`.
 import { returnBigInt as long } from "teleproto/Helpers.js";
 import { Api } from "teleproto/tl/index.js";
+import type { Clock } from "../../../runtime/mod.ts";
 import {
   type Address,
   ChatError,
@@ -17,16 +18,19 @@ import { CAPTION_LENGTH, presentable, TEXT_LENGTH } from "./text.ts";
 import { isNew } from "./updates/steps.ts";
 
 const ALBUM_SIZE = 10;
+/** RANDOM_ID_DUPLICATE means that the first call still runs or, once it lasts, has succeeded. */
+const DUPLICATE_LASTS_MS = 30_000;
 const REPLY_IS_GONE = /^(REPLY_(MESSAGE_ID|TO)_INVALID|MESSAGE_ID_INVALID|MSG_ID_INVALID)$/;
 const NOTHING_TO_DO = /^MESSAGE_(ID_INVALID|NOT_MODIFIED|EDIT_TIME_EXPIRED)$/;
 
 type Send = Api.messages.SendMessage | Api.messages.SendMedia | Api.messages.SendMultiMedia;
+type Result = Api.TypeUpdates | "repeat";
 type Target = { peer: Api.TypeInputPeer; replyTo?: Api.TypeInputReplyTo };
 
 export function sending(
   link: Link,
   account: string,
-  pacer: Pacer,
+  { pacer, clock }: { pacer: Pacer; clock: Clock },
 ): Pick<ChatSession, "sendText" | "sendFiles" | "edit" | "delete"> {
   /** The account's own doings are numbered with its updates, and would otherwise leave gaps. */
   async function act(request: Send | Api.messages.EditMessage): Promise<Api.TypeUpdates> {
@@ -35,22 +39,33 @@ export function sending(
     return updates;
   }
 
-  async function post(to: Address, build: (target: Target) => Send): Promise<Api.TypeUpdates> {
+  /** When each send was first refused as a duplicate. */
+  const duplicates = new Map<string, number>();
+
+  async function post(to: Address, sendId: string, build: (to: Target) => Send): Promise<Result> {
     try {
-      return await act(build({ peer: inputPeer(to, account), replyTo: replyTo(to) }));
+      const updates = await act(build({ peer: inputPeer(to, account), replyTo: replyTo(to) }));
+      duplicates.delete(sendId);
+      return updates;
     } catch (error) {
-      if (!to.message || !REPLY_IS_GONE.test(codeOf(error))) throw error;
-      return post({ ...to, message: undefined }, build);
+      if (to.message && REPLY_IS_GONE.test(codeOf(error))) {
+        return post({ ...to, message: undefined }, sendId, build);
+      }
+      if (codeOf(error) !== "RANDOM_ID_DUPLICATE") throw error;
+      if (!duplicates.has(sendId)) duplicates.set(sendId, clock.now());
+      if (clock.now() - duplicates.get(sendId)! < DUPLICATE_LASTS_MS) throw error;
+      duplicates.delete(sendId);
+      return "repeat";
     }
   }
 
-  function postFiles(to: Address, files: OutgoingFile[]): Promise<Api.TypeUpdates> {
+  function postFiles(to: Address, files: OutgoingFile[]): Promise<Result> {
     const items = files.map(({ handle, caption, sendId }) => ({
       media: inputMedia(handle),
       message: presentable(caption, CAPTION_LENGTH),
       randomId: randomId(sendId),
     }));
-    return post(to, (target) => {
+    return post(to, files[0].sendId, (target) => {
       if (items.length === 1) return new Api.messages.SendMedia({ ...target, ...items[0] });
       const multiMedia = items.map((item) => new Api.InputSingleMedia(item));
       return new Api.messages.SendMultiMedia({ ...target, multiMedia });
@@ -78,6 +93,7 @@ export function sending(
         const fields = { message: presentable(text, TEXT_LENGTH), randomId: randomId(sendId) };
         const updates = await post(
           to,
+          sendId,
           (target) => new Api.messages.SendMessage({ ...target, ...fields, noWebpage: true }),
         );
         const { repeat, message } = receipt(updates, sendId);
@@ -149,7 +165,8 @@ function runsOfOneKind(files: OutgoingFile[]): OutgoingFile[][] {
 }
 
 /** What became of one send. A repeat adds nothing to the account's updates. */
-function receipt(result: Api.TypeUpdates, sendId: string): Sent & { media?: Api.TypeMessageMedia } {
+function receipt(result: Result, sendId: string): Sent & { media?: Api.TypeMessageMedia } {
+  if (result === "repeat") return { repeat: true };
   if (result instanceof Api.UpdateShortSentMessage) {
     return { repeat: result.ptsCount === 0, message: String(result.id), media: result.media };
   }

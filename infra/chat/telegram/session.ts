@@ -24,6 +24,7 @@ export async function openSession(
   if (!owner) {
     throw new Fatal("This login is a bot's. Set TELEGRAM_ADMIN_USER_ID to its owner's user id.");
   }
+  const { clock = systemClock } = options;
   const prefixes = bot ? [".", "/"] : ["."];
   const maxFileBytes = await mostParts(link, me) * PART_BYTES;
   const updates = await openUpdates({ ...options, link, account, bot, prefixes });
@@ -37,7 +38,7 @@ export async function openSession(
     botName: bot ? me.username : undefined,
     maxFileBytes,
     ...updates,
-    ...sending(link, account, options.pacing ? pacer(options.clock ?? systemClock) : unpaced),
+    ...sending(link, account, { pacer: options.pacing ? pacer(clock) : unpaced, clock }),
     upload: uploader(link, account, maxFileBytes),
     resolve: (name) => resolve(link, name),
     ownerAddress: () => Promise.resolve({ backend: "telegram", account, chat: `user:${owner}` }),

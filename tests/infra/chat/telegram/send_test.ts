@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import type { ChatSession } from "../../../../infra/chat/contract.ts";
 import { presentable } from "../../../../infra/chat/telegram/text.ts";
-import { newId } from "../../../../runtime/mod.ts";
+import { newId, systemClock } from "../../../../runtime/mod.ts";
 import { telegramRig } from "../../../support/telegram/rig.ts";
 import { addressOf, fault, localFile, never, type Rig, test } from "./harness.ts";
 
@@ -15,7 +15,9 @@ async function uploaded(rig: Rig, chat: ChatSession, details = {}) {
 test("sending", async (t) => {
   await using rig = await telegramRig();
   const { tg } = rig;
-  await using chat = await rig.chat().connect(never);
+  let ahead = 0;
+  const clock = { ...systemClock, now: () => Date.now() + ahead };
+  await using chat = await rig.chat({ clock }).connect(never);
   const [ann, many] = [tg.user("ann"), tg.supergroup("many")];
   const to = addressOf(rig, ann);
   const last = () => tg.sent.at(-1)!;
@@ -40,6 +42,14 @@ test("sending", async (t) => {
     await assert.rejects(lost, fault("offline"));
     assert.equal((await chat.sendText(to, "once", id)).repeat, true);
     assert.equal(tg.sent.filter(({ text }) => text === "once").length, 1);
+  });
+
+  await t.step("a send that Telegram keeps calling a duplicate counts as sent", async () => {
+    const id = newId();
+    tg.fail("messages.SendMessage", "RANDOM_ID_DUPLICATE", { times: 2, code: 400 });
+    await assert.rejects(chat.sendText(to, "a", id), fault("offline"));
+    ahead += 30_000;
+    assert.equal((await chat.sendText(to, "a", id)).repeat, true);
   });
 
   await t.step("text stays text, and never reads as a command", async () => {
