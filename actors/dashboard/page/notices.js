@@ -30,17 +30,23 @@ export function notices(element) {
 
 /** Asks before something that cannot be undone. Resolves with whether to go on. */
 export function confirmed(dialog, { title, text, verb }) {
+  const { promise, resolve } = Promise.withResolvers();
+  const answer = (yes) => () => {
+    resolve(yes);
+    dialog.close();
+  };
   render(dialog, [
     h("h2", { id: "question-title" }, title),
     h("p", null, text),
     h(
       "div.actions",
       null,
-      button("Go back", () => dialog.close(), { autofocus: true }),
-      button(verb, () => dialog.close("yes"), { class: "primary" }),
+      button("Go back", answer(false), { autofocus: true }),
+      button(verb, answer(true), { class: "primary" }),
     ),
   ]);
-  dialog.returnValue = "";
+  // The event comes late, so it may be that of the question before.
+  dialog.onclose = () => dialog.open || resolve(false);
   dialog.showModal();
-  return new Promise((resolve) => dialog.onclose = () => resolve(dialog.returnValue === "yes"));
+  return promise;
 }

@@ -191,10 +191,14 @@ Deno.test("the page, in Chromium", { ignore: !chromium }, async (t) => {
     assert.equal(rig.queue.cancels.length, 1);
   });
 
-  await t.step("a dead letter is replayed", async () => {
+  await t.step("a dead letter is replayed, even just after a change of mind", async () => {
     await open(`trace/${DEAD}`);
     await page.locator(".ending").getByRole("link", { name: "dead letters" }).click();
-    await press("Replay commands.oven.bake");
+    await page.getByRole("button", { name: "Replay commands.oven.bake" }).evaluate((replay) => {
+      replay.click();
+      document.querySelector("dialog").close();
+      replay.click();
+    });
     await press("Replay it");
     await see("No dead letters");
     await eventually(() => rig.oven.baked.includes(HOSTILE));
