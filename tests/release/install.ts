@@ -38,7 +38,7 @@ async function newUser(folder: string, programs: Record<string, string>) {
   const [HOME, PATH] = [join(folder, "home"), join(folder, "bin")];
   for (const path of [HOME, PATH]) fs.mkdirSync(path);
   const python3 = await ask("python3", "-c", "import sys; print(sys.executable)");
-  for (const [name, path] of Object.entries({ python3, ...programs })) {
+  for (const [name, path] of Object.entries({ ...programs, python3 })) {
     fs.symlinkSync(path, join(PATH, name));
   }
   const { DENO_DIR: _, XDG_CACHE_HOME: __, ...env } = cleanEnv();
@@ -78,6 +78,8 @@ Deno.test("another project runs the runtime's example from its tarball, type-che
   const installed = fs.readdirSync(path("node_modules"));
   assert.deepEqual(installed.filter((name) => /teleproto|youtube|aws|commander/.test(name)), []);
 
+  // Deno asks for these where there is a node_modules, for the example's own node:assert.
+  await here("npm", "install", "--save-dev", "@types/node");
   for (const name of ["bakery.ts", "bakery_test.ts"]) {
     const source = fs.readFileSync(join(projectRoot, "examples", name), "utf8")
       .replace("../runtime/mod.ts", "galleon-runtime")
@@ -97,22 +99,26 @@ Deno.test("another project runs the runtime's example from its tarball, type-che
   await assert.rejects(here(Deno.execPath(), "check", "wrong.ts"), /'string' .* type 'number'/);
 });
 
-Deno.test("the README's command works in an empty home, with only Deno and Python", async () => {
+Deno.test("the README's two commands work in an empty home, with no yt-dlp or ffmpeg", async (t) => {
   await using folder = tempFolder();
   await using site = await startSite();
   const [cwd, source] = await Promise.all([cloneInto(folder.path), clip()]);
-  const user = await newUser(folder.path, { deno: Deno.execPath() });
-  const readme = fs.readFileSync(join(cwd, "README.md"), "utf8");
-  const [line] = /^echo '\.vdl .*deno task start/m.exec(readme)!;
-  await runProgram(
-    "/bin/sh",
-    ["-c", line.replace(/(?<=\.vdl )[^']+/, site.file("/v.mp4", source))],
-    {
-      cwd,
-      clearEnv: true,
-      env: { ...user, ALLOW_HOSTS: "127.0.0.1", HTTP_PORT: "0" },
-    },
-  );
-  assert.equal(await packetDigest(join(cwd, "downloads", "v.mp4")), await packetDigest(source));
-  assert.equal(await ask("git", "-C", cwd, "status", "--short"), "");
+  const optional = /^(yt-dlp|ff|node|np[mx]|redis|rabbit|epmd|weed|chromium)/;
+  const system = fs.readdirSync("/usr/bin").filter((name) => !optional.test(name));
+  const user = await newUser(folder.path, {
+    ...Object.fromEntries(system.map((name) => [name, join("/usr/bin", name)])),
+    deno: Deno.execPath(),
+  });
+  const type = (line: string, env = {}) =>
+    runProgram("/bin/sh", ["-c", line], { cwd, clearEnv: true, env: { ...user, ...env } });
+  const [, block] = /```sh\n(.*?)\n```/s.exec(fs.readFileSync(join(cwd, "README.md"), "utf8"))!;
+  const [start, test] = block.split("\n");
+
+  await t.step(start, async () => {
+    const line = start.replace(/https:[^']+/, site.file("/v.mp4", source));
+    await type(line, { ALLOW_HOSTS: "127.0.0.1" });
+    assert.equal(await packetDigest(join(cwd, "downloads", "v.mp4")), await packetDigest(source));
+    assert.equal(await ask("git", "-C", cwd, "status", "--short"), "");
+  });
+  await t.step(test, async () => assert.match(await type(test), /\d passed, 0 failed\n$/));
 });
