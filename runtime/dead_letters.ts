@@ -81,9 +81,11 @@ export function bury(
   attempts: number,
   clock: Clock,
 ): Promise<void> {
+  // The copies that a crash can make of one message become one letter.
+  const readable = tryDecode(delivery.body) && new TextDecoder().decode(delivery.body);
   const headers = {
     ...delivery.headers,
-    [HEADER.letter]: newId(),
+    [HEADER.letter]: readable ? deriveId(actor, readable) : newId(),
     [HEADER.actor]: actor,
     [HEADER.reason]: reason,
     [HEADER.error]: redactText(messageOf(error)).slice(0, MAX_ERROR).toWellFormed(),

@@ -77,6 +77,8 @@ Deno.test("RabbitMQ in trouble", { ignore: !hasRabbit }, async (t) => {
     const send = (from, count) =>
       Promise.all(range(count, from).map((n) => system.publish(Job, { n })));
     await send(0, 6_000);
+    // RabbitMQ takes half a second to put a new quorum queue's name on disk.
+    await sleep(2_000);
     await system.publish(Job, { n: -1 }, { delayMs: 3_000 });
     await eventually(() => done.size >= 1_000);
     const unconfirmed = send(6_000, 2_000);

@@ -67,7 +67,6 @@ class RabbitBroker implements Broker {
   readonly #confirmTimeoutMs: number;
   readonly #closing = new AbortController();
   readonly #mailboxes = new Map<string, Set<string>>();
-  readonly #delays = new Map<number, Promise<void>>();
   readonly #consumers = new Set<Consumer>();
   readonly #requests = new Requests();
   #replyQueue?: Promise<string>;
@@ -92,11 +91,10 @@ class RabbitBroker implements Broker {
   }
 
   declare(mailbox: string, types: readonly string[]): Promise<void> {
-    const known = this.#mailboxes.get(mailbox) ?? [];
     const declared = this.#declareBase()
       .then(() => this.#insist((channel) => this.#topology.declareMailbox(channel, mailbox, types)))
       .then(() => {
-        this.#mailboxes.set(mailbox, new Set([...this.#mailboxes.get(mailbox) ?? known, ...types]));
+        this.#mailboxes.set(mailbox, new Set([...this.#mailboxes.get(mailbox) ?? [], ...types]));
         this.#beginChores();
       });
     this.#publisher.holdFor(declared);
@@ -187,7 +185,7 @@ class RabbitBroker implements Broker {
     for (const [mailbox, types] of this.#mailboxes) {
       await this.#topology.declareMailbox(channel, mailbox, types);
     }
-    for (const ms of this.#delays.keys()) await this.#topology.declareDelay(channel, ms);
+    await this.#topology.declareDelays(channel);
   }
 
   #declareBase(): Promise<void> {
@@ -199,11 +197,6 @@ class RabbitBroker implements Broker {
     if (delayMs > 0) {
       const headers = { ...parcel.headers, [FOR]: to, [UNTIL]: Date.now() + delayMs };
       const step = delayStep(delayMs);
-      if (step && !this.#delays.has(step)) {
-        const declared = this.#insist((channel) => this.#topology.declareDelay(channel, step));
-        this.#delays.set(step, declared);
-        this.#publisher.holdFor(declared);
-      }
       return this.#send({ ...parcel, headers }, step ? delayBox(step) : DUE, 0, giveUp);
     }
     const properties = propertiesOf(parcel);

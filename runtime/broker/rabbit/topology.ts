@@ -6,6 +6,8 @@ export const DUE = "runtime.due";
 
 /** Far above the runtime's own count of crashes: it catches a process that dies before it counts. */
 const DELIVERY_LIMIT = 50;
+/** A wait is a sum of these, and a rest that passes in the process that forwards the message. */
+const DELAYS_MS = Array.from({ length: 11 }, (_, doublings) => 250 * 2 ** doublings);
 const UNROUTED_LOG_BYTES = 256 * 1024 * 1024;
 
 /**
@@ -46,11 +48,17 @@ export class Topology {
     for (const type of types) await channel.bindQueue(queue, this.exchange, type);
   }
 
-  /** A message's own time to live counts only at the head of a queue, so each wait has a queue. */
-  async declareDelay(channel: Channel, ms: number): Promise<void> {
-    await channel.assertQueue(this.queue(delayBox(ms)), {
-      arguments: { ...this.#quorum(DUE), "x-message-ttl": ms },
-    });
+  /**
+   * A message's own time to live counts only at the head of a queue, so each wait has a queue. All
+   * are made at once: a broker that is killed within half a second of making one forgets its
+   * messages, and that must not be possible months into a deployment.
+   */
+  async declareDelays(channel: Channel): Promise<void> {
+    for (const ms of DELAYS_MS) {
+      await channel.assertQueue(this.queue(delayBox(ms)), {
+        arguments: { ...this.#quorum(DUE), "x-message-ttl": ms },
+      });
+    }
   }
 
   #quorum(then: string): Record<string, unknown> {
@@ -69,13 +77,7 @@ export function delayBox(ms: number): string {
   return `runtime.delay.${ms}`;
 }
 
-/** What is left of a wait that is shorter than this passes in the process that forwards it. */
-const SHORTEST_DELAY_MS = 250;
-const LONGEST_DELAY_MS = SHORTEST_DELAY_MS * 2 ** 16;
-
 /** The longest fixed wait that fits in `ms`, if one does. */
 export function delayStep(ms: number): number | undefined {
-  if (ms < SHORTEST_DELAY_MS) return undefined;
-  const doublings = Math.floor(Math.log2(ms / SHORTEST_DELAY_MS));
-  return Math.min(LONGEST_DELAY_MS, SHORTEST_DELAY_MS * 2 ** doublings);
+  return DELAYS_MS.findLast((step) => step <= ms);
 }
