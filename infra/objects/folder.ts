@@ -19,7 +19,6 @@ const MIGRATIONS = [
    CREATE INDEX objects_by_use ON objects (used, size);`,
 ];
 const NEXT_USE = "(SELECT coalesce(max(used), 0) + 1 FROM objects)";
-const ABANDONED_AFTER_MS = 3_600_000;
 
 type Row = { size: number; digest: string; metadata: string; incoming: string | null };
 
@@ -71,13 +70,18 @@ export function folderObjects(folder: string, { limit = 0 }: { limit?: number } 
   /** Finishes the puts that a dead process had committed, and drops those that it had not. */
   function recover(): void {
     fs.mkdirSync(incoming, { recursive: true });
-    const names = fs.readdirSync(incoming);
-    if (names.length === 0) return;
+    if (fs.readdirSync(incoming).length === 0) return;
+    using lock = openLock();
+    const nobodyWrites = lock.tryLockSync(true);
     const unfinished = db.prepare("SELECT key FROM objects WHERE incoming IS NOT NULL");
     transaction(db, () => unfinished.all().forEach(({ key }) => use(String(key))));
-    // A recent one may belong to a process that is still running.
-    const abandoned = names.filter((name) => parseInt(name) < Date.now() - ABANDONED_AFTER_MS);
-    for (const name of abandoned) fs.rmSync(join(incoming, name), { force: true });
+    if (!nobodyWrites) return;
+    for (const name of fs.readdirSync(incoming)) fs.rmSync(join(incoming, name), { force: true });
+  }
+
+  /** All who have a file in `.incoming/` share this lock. The system drops it if they die. */
+  function openLock(): Deno.FsFile {
+    return Deno.openSync(`${incoming}.lock`, { create: true, write: true });
   }
 
   recover();
@@ -91,7 +95,9 @@ export function folderObjects(folder: string, { limit = 0 }: { limit?: number } 
     async put(key, path, { metadata = {}, signal }) {
       checkKey(key);
       recover();
-      const name = `${Date.now()}-${crypto.randomUUID()}`;
+      using lock = openLock();
+      lock.lockSync(false);
+      const name = crypto.randomUUID();
       const waiting = join(incoming, name);
       try {
         // A link to a symbolic link would hold no bytes.
@@ -133,6 +139,8 @@ export function folderObjects(folder: string, { limit = 0 }: { limit?: number } 
 
     async ping() {
       recover();
+      using lock = openLock();
+      lock.lockSync(false);
       await Deno.remove(await Deno.makeTempFile({ dir: incoming }));
     },
 

@@ -35,8 +35,7 @@ Deno.test("after a crash a committed put is finished, and an uncommitted one dro
     await using before = bench(folderObjects(root.path));
     await before.put("a.mp4", "old", { n: 1 });
   }
-  const running = `${Date.now()}-running`;
-  for (const name of ["1-committed", "1-uncommitted", running]) {
+  for (const name of ["1-committed", `${Date.now()}-uncommitted`]) {
     fs.writeFileSync(join(root.path, ".incoming", name), "new");
   }
   const change = `digest = '${sha256("new")}', metadata = '{"n":2}', incoming = '1-committed'`;
@@ -45,7 +44,20 @@ Deno.test("after a crash a committed put is finished, and an uncommitted one dro
   await using after = bench(folderObjects(root.path));
   const found = await after.read("a.mp4");
   assert.deepEqual([found?.bytes.toString(), found?.metadata], ["new", { n: 2 }]);
-  assert.deepEqual(fs.readdirSync(join(root.path, ".incoming")), [running]);
+  assert.deepEqual(fs.readdirSync(join(root.path, ".incoming")), []);
+});
+
+Deno.test("a put that is under way is not taken for a dead process's", async () => {
+  await using root = tempFolder();
+  await using it = bench(folderObjects(root.path));
+  const { link } = Deno;
+  const interrupted = mock.method(Deno, "link", async (from: string, to: string) => {
+    await link(from, to);
+    await folderObjects(root.path)[Symbol.asyncDispose]();
+  });
+  await it.put("a.mp4", "bytes").finally(() => mock.restoreAll());
+  assert.equal(interrupted.mock.callCount(), 1);
+  assert.equal((await it.read("a.mp4"))?.bytes.toString(), "bytes");
 });
 
 Deno.test("a folder from a newer version is refused untouched", async () => {
