@@ -14,7 +14,8 @@ import { clip, packetDigest } from "../support/clips.ts";
 import { cleanEnv, projectRoot } from "../support/product.ts";
 import { findProgram, runProgram, tempFolder } from "../support/programs.ts";
 import { startSite } from "../support/site.ts";
-import { smokeTest } from "../support/smoke.ts";
+import { smokeTest, telegramSmokeTest } from "../support/smoke.ts";
+import { testTools } from "../support/tools.ts";
 
 const ask = async (program: string, ...args: string[]) =>
   (await runProgram(program, args, { cwd: projectRoot })).trim();
@@ -67,6 +68,31 @@ for (const [name, source] of Object.entries(sources)) {
     await smokeTest([join(folder.path, "npm", "bin", "galleon")], { ...defaults, ...user });
   });
 }
+
+Deno.test("the Dockerfile's own steps, taken without Docker, leave a bot that needs no registry", async () => {
+  await using folder = tempFolder();
+  const app = join(folder.path, "app");
+  const user = await newUser(folder.path, { deno: Deno.execPath(), ...await testTools().ffmpeg() });
+  const env = {
+    ...user,
+    DENO_DIR: join(folder.path, "deno"),
+    CACHE_DIR: join(folder.path, "cache"),
+  };
+  const dockerfile = fs.readFileSync(join(projectRoot, "infra", "Dockerfile"), "utf8");
+  for (const [, names] of dockerfile.matchAll(/^COPY (?!--from)(.+) \S+$/gm)) {
+    for (const name of names.split(" ")) {
+      fs.cpSync(join(projectRoot, name), join(app, name), { recursive: true });
+    }
+  }
+  for (const [, args] of dockerfile.matchAll(/^RUN deno (.+)/gm)) {
+    await runProgram(Deno.execPath(), args.split(" "), { cwd: app, clearEnv: true, env });
+  }
+  const entry: string[] = JSON.parse(/^ENTRYPOINT (.+)/m.exec(dockerfile)![1]);
+  assert.ok(entry.includes("--cached-only"));
+  const command = entry.slice(entry.indexOf("deno")).map((word) => word.replace(/^\/app/, app));
+  await smokeTest(command, env);
+  await telegramSmokeTest(command, env);
+});
 
 Deno.test("another project runs the runtime's example from its tarball, type-checked", async () => {
   await using folder = tempFolder();
