@@ -1,14 +1,13 @@
 import type { Child, Sender } from "./actor.ts";
 import type { Broker } from "./broker/contract.ts";
 import { type Clock, systemClock } from "./clock.ts";
-import { enterContext } from "./context.ts";
-import { announceDeaths } from "./dead_letters.ts";
+import { announceDeaths } from "./dead_letters/announce.ts";
 import { heartbeat } from "./health.ts";
 import { sender } from "./sender.ts";
 import type { Store } from "./store/contract.ts";
 import { type Branch, Node } from "./supervision/node.ts";
 import { declareMailbox, runChild, runSupervised, type World } from "./supervision/run.ts";
-import { untraced } from "./telemetry.ts";
+import { detached } from "./telemetry.ts";
 
 export interface StartOptions {
   broker: Broker;
@@ -35,7 +34,7 @@ const DRAIN_MS = 10_000;
 /** Starts a tree, and resolves when all of it is running. Rejects if it gives up before that. */
 export function start(root: Child, options: StartOptions): Promise<System> {
   // A system belongs to no request, whoever starts it.
-  return untraced(() => enterContext({ fields: {}, log: {} }, () => boot(root, options)));
+  return detached(() => boot(root, options));
 }
 
 async function boot(root: Child, options: StartOptions): Promise<System> {
@@ -53,7 +52,7 @@ async function boot(root: Child, options: StartOptions): Promise<System> {
     dock: { taken: false },
     drainMs: () => Math.max(0, Math.min(drainMs, drainUntil - performance.now())),
     changed(changed) {
-      if (fixed.has(changed)) enterContext({ fields: {}, log: {} }, () => heart?.soon());
+      if (fixed.has(changed)) detached(() => heart?.soon());
     },
   };
 

@@ -10,6 +10,7 @@ import {
   trace,
 } from "@opentelemetry/api";
 import type { Headers } from "./broker/contract.ts";
+import { enterContext } from "./context.ts";
 import { messageOf } from "./errors.ts";
 import { redactText } from "./log/configure.ts";
 import type { Envelope } from "./message.ts";
@@ -54,9 +55,9 @@ export function whileProcessing<T>(
   return context.with(trace.setSpan(parent, span), work, undefined, span);
 }
 
-/** Runs `work` in no trace, whichever one its timer or socket was made in. */
-export function untraced<T>(work: () => T): T {
-  return context.with(ROOT_CONTEXT, work);
+/** Runs `work` in no request and no trace. For what outlives the request that happened to begin it. */
+export function detached<T>(work: () => T): T {
+  return context.with(ROOT_CONTEXT, () => enterContext({ fields: {}, log: {} }, work));
 }
 
 export function markFailed(span: Span | undefined, error: unknown): void {

@@ -1,8 +1,7 @@
-import { context as telemetry, ROOT_CONTEXT } from "@opentelemetry/api";
 import { backoffDelay } from "../backoff.ts";
 import { type Clock, deadline, systemClock } from "../clock.ts";
-import { enterContext } from "../context.ts";
 import { newId } from "../ids.ts";
+import { detached } from "../telemetry.ts";
 import { logger } from "./logger.ts";
 import { atLeast, type LogRecord, type Sink } from "./record.ts";
 
@@ -119,9 +118,4 @@ function sizeOf(value: unknown): number {
   let size = 2;
   for (const name in value) size += name.length + 3 + sizeOf(Reflect.get(value, name));
   return size;
-}
-
-/** A batch belongs to no request, though one request's record started its timer. */
-function detached<T>(work: () => T): T {
-  return telemetry.with(ROOT_CONTEXT, () => enterContext({ fields: {}, log: {} }, work));
 }

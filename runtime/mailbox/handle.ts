@@ -4,7 +4,7 @@ import { backoffDelay } from "../backoff.ts";
 import type { Broker } from "../broker/contract.ts";
 import { sleep } from "../clock.ts";
 import { enterContext } from "../context.ts";
-import { bury } from "../dead_letters.ts";
+import { bury } from "../dead_letters/letter.ts";
 import { Crash, Fatal, messageOf } from "../errors.ts";
 import { redactText } from "../log/configure.ts";
 import { logger } from "../log/logger.ts";

@@ -1,7 +1,7 @@
 import { backoffDelay } from "../backoff.ts";
 import type { Delivery } from "../broker/contract.ts";
 import { enterContext } from "../context.ts";
-import { bury } from "../dead_letters.ts";
+import { bury } from "../dead_letters/letter.ts";
 import { judge } from "./crashes.ts";
 import { tryDecode, type Unusable } from "./envelope.ts";
 import { type Desk, turnFor } from "./handle.ts";

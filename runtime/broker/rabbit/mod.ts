@@ -1,12 +1,10 @@
 import type { Channel, Message } from "amqplib";
-import { abortable, deadline, sleep } from "../../clock.ts";
-import { enterContext } from "../../context.ts";
-import { Fatal, messageOf } from "../../errors.ts";
+import { abortable, sleep } from "../../clock.ts";
 import { newId } from "../../ids.ts";
 import { logger } from "../../log/logger.ts";
 import { HEADER, numberIn, without } from "../../mailbox/headers.ts";
 import { Outage } from "../../outage.ts";
-import { untraced } from "../../telemetry.ts";
+import { detached } from "../../telemetry.ts";
 import {
   type Broker,
   type ConsumeOptions,
@@ -19,7 +17,8 @@ import {
   UNROUTED_LOGS,
 } from "../contract.ts";
 import { Requests } from "../requests.ts";
-import { closeChannel, Link } from "./link.ts";
+import { CALL_TIMEOUT_MS, Calls } from "./calls.ts";
+import { Link } from "./link.ts";
 import { type Outgoing, Publisher } from "./publisher.ts";
 import { browseQueue } from "./shelf.ts";
 import { type Hold, subscribe } from "./subscription.ts";
@@ -36,9 +35,7 @@ export interface RabbitOptions {
 /** A delayed parcel's destination: one mailbox, or if empty, all that want its type. */
 const FOR = "x-delayed-for";
 const UNTIL = "x-delayed-until";
-const CALL_TIMEOUT_MS = 10_000;
 const ADOPT_EVERY_MS = 30_000;
-const [NOT_FOUND, PRECONDITION_FAILED, ACCESS_REFUSED] = [404, 406, 403];
 const log = logger("runtime.broker");
 
 /** Mailboxes on RabbitMQ. It need not be up yet, but a refused login is `Fatal`. */
@@ -64,6 +61,7 @@ class RabbitBroker implements Broker {
   readonly #outward: Link;
   readonly #inward: Link;
   readonly #publisher: Publisher;
+  readonly #calls: Calls;
   readonly #confirmTimeoutMs: number;
   readonly #closing = new AbortController();
   readonly #mailboxes = new Map<string, Set<string>>();
@@ -86,13 +84,16 @@ class RabbitBroker implements Broker {
       if (reason) log.warn("RabbitMQ takes no messages for now: {reason}", { reason });
       else log.info("RabbitMQ takes messages again");
     });
+    this.#calls = new Calls(this.#inward, this.#outage, this.#closing.signal);
     this.tried = Promise.all([this.#inward.tried, this.#outward.tried]);
     this.#publisher = new Publisher(this.#outward, (channel) => this.#declareAll(channel));
   }
 
   declare(mailbox: string, types: readonly string[]): Promise<void> {
     const declared = this.#declareBase()
-      .then(() => this.#insist((channel) => this.#topology.declareMailbox(channel, mailbox, types)))
+      .then(() =>
+        this.#calls.insist((channel) => this.#topology.declareMailbox(channel, mailbox, types))
+      )
       .then(() => {
         this.#mailboxes.set(mailbox, new Set([...this.#mailboxes.get(mailbox) ?? [], ...types]));
         this.#beginChores();
@@ -145,10 +146,11 @@ class RabbitBroker implements Broker {
   browse(shelf: Shelf, visit: (delivery: Delivery) => void | Promise<void>): Promise<void> {
     // The lock keeps out other connections, but not this one.
     const mine = this.#browsing.then(async () => {
-      if (await this.depth(shelf) === 0 && await this.#unlocked(shelf)) return;
+      const queue = this.#topology.queue(shelf);
+      if (await this.#calls.depth(queue) === undefined) return;
       await browseQueue(
         this.#inward,
-        this.#topology.queue(shelf),
+        queue,
         (message, hold) => visit(this.#delivery(shelf, message, hold)),
         AbortSignal.any([this.#closing.signal, AbortSignal.timeout(6 * CALL_TIMEOUT_MS)]),
       );
@@ -158,17 +160,11 @@ class RabbitBroker implements Broker {
   }
 
   async depth(mailbox: string): Promise<number> {
-    try {
-      return (await this.#call((channel) => channel.checkQueue(this.#topology.queue(mailbox))))
-        .messageCount;
-    } catch (error) {
-      if (codeOf(error) === NOT_FOUND) return 0;
-      throw error;
-    }
+    return await this.#calls.depth(this.#topology.queue(mailbox)) ?? 0;
   }
 
   async ping(): Promise<void> {
-    await this.#call(() => Promise.resolve());
+    await this.#calls.once(() => Promise.resolve());
     const { blocked } = this.#outward;
     if (blocked) throw new Error(`RabbitMQ takes no messages for now: ${blocked}`);
   }
@@ -189,7 +185,7 @@ class RabbitBroker implements Broker {
   }
 
   #declareBase(): Promise<void> {
-    return this.#base ??= this.#insist((channel) => this.#topology.declareBase(channel));
+    return this.#base ??= this.#calls.insist((channel) => this.#topology.declareBase(channel));
   }
 
   /** Sends a parcel to one mailbox, or if that is empty, to all that want its type. */
@@ -305,55 +301,4 @@ class RabbitBroker implements Broker {
       });
     }
   }
-
-  /** A shelf that somebody is reading looks empty. */
-  #unlocked(shelf: Shelf): Promise<boolean> {
-    return this.#call((channel) => channel.checkQueue(`${this.#topology.queue(shelf)}.lock`))
-      .then(
-        () => false,
-        async (error) => codeOf(error) === NOT_FOUND && await this.depth(shelf) === 0,
-      );
-  }
-
-  /** Uses a channel of its own, since a refusal closes it. Fails at once during an outage. */
-  #call<T>(work: (channel: Channel) => Promise<T>): Promise<T> {
-    if (!this.#inward.up) return Promise.reject(this.#outage.error());
-    return deadline(this.#onChannel(work), CALL_TIMEOUT_MS, () => this.#outage.error());
-  }
-
-  /** Tries through any outage. */
-  async #insist(work: (channel: Channel) => Promise<unknown>): Promise<void> {
-    while (true) {
-      try {
-        return void await this.#onChannel(work);
-      } catch (error) {
-        if (codeOf(error) === PRECONDITION_FAILED || codeOf(error) === ACCESS_REFUSED) {
-          throw new Fatal(
-            `RabbitMQ refused a declaration. Use a namespace that nothing else uses, and a user ` +
-              `who may configure it. ${messageOf(error)}`,
-            { cause: error },
-          );
-        }
-      }
-      await sleep(250, this.#closing);
-    }
-  }
-
-  async #onChannel<T>(work: (channel: Channel) => Promise<T>): Promise<T> {
-    const channel = await this.#inward.channel(this.#closing.signal);
-    try {
-      return await work(channel);
-    } finally {
-      await closeChannel(channel);
-    }
-  }
-}
-
-function codeOf(error: unknown): unknown {
-  return (error as { code?: unknown } | undefined)?.code;
-}
-
-/** What outlives a request must not log or trace under it. */
-function detached<T>(work: () => T): T {
-  return untraced(() => enterContext({ fields: {}, log: {} }, work));
 }

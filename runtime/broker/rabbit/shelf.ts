@@ -1,9 +1,9 @@
 import type { Channel, Message } from "amqplib";
 import { sleep } from "../../clock.ts";
+import { codeOf, RESOURCE_LOCKED } from "./calls.ts";
 import { closeChannel, type Link } from "./link.ts";
 import { Hold } from "./subscription.ts";
 
-const RESOURCE_LOCKED = 405;
 const ASK_AGAIN_MS = 50;
 
 /**
@@ -51,7 +51,7 @@ async function takeLock(link: Link, name: string, signal: AbortSignal): Promise<
       await channel.assertQueue(name, { exclusive: true, durable: false });
       return channel;
     } catch (error) {
-      if ((error as { code?: number }).code !== RESOURCE_LOCKED) throw error;
+      if (codeOf(error) !== RESOURCE_LOCKED) throw error;
     }
     await sleep(ASK_AGAIN_MS, { signal });
   }
