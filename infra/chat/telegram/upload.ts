@@ -1,7 +1,6 @@
 // Moving a file's bytes to Telegram, a few parts at a time.
 import { Buffer } from "node:buffer";
 import { type FileHandle, open } from "node:fs/promises";
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { generateRandomLong } from "teleproto/Helpers.js";
 import { Api } from "teleproto/tl/index.js";
 import { backoffDelay, messageOf, sleep } from "../../../runtime/mod.ts";
@@ -34,7 +33,8 @@ export function uploader(link: Link, account: string, maxFileBytes: number): Cha
       }
       if (wait > 0) await sleep(wait, { signal });
       // Encrypting a part blocks. With one in each turn of the event loop, other work gets between.
-      await (turn = turn.then(() => nextTurn()));
+      // It takes a timer: Deno reads no socket between immediates that follow each other.
+      await (turn = turn.then(() => sleep(0)));
       try {
         if (await link.savePart(part, signal)) return;
         throw new ChatError("offline", "Telegram did not keep a part of the file.");

@@ -12,6 +12,7 @@ import type { Transport } from "./transport.ts";
 
 const [CONTAINER, RPC_RESULT, VECTOR] = [0x73f1f8dc, 0xf35c6d01, 0x1cb5c415];
 const [TRUE, FALSE] = [0x997275b5, 0xbc799737];
+const BULKY = 64 * 1024;
 const SALT = 0x5a175a175a17n;
 
 export interface Host {
@@ -19,6 +20,8 @@ export interface Host {
   keys: Map<string, Key>;
   apiId: number;
   call(request: Api.AnyRequest, caller: Caller): Promise<Result>;
+  /** Decrypting blocks, so bulky packets take turns, and small calls get between them. */
+  turn(): Promise<void>;
   /** Takes what should never happen: a broken protocol, or a bug in this server. */
   broke(error: unknown): void;
 }
@@ -55,6 +58,7 @@ export async function converse(
   let session: ReturnType<typeof openSession> | undefined;
   while (true) {
     const packet = await transport.read();
+    if (packet.length > BULKY) await host.turn();
     if (packet.readBigInt64LE(0) !== 0n) {
       const key = host.keys.get(packet.toString("hex", 0, 8));
       if (key) (session ??= openSession(key, transport, life, host))(packet);

@@ -15,6 +15,7 @@
  */
 import { Buffer } from "node:buffer";
 import { randomBytes } from "node:crypto";
+import { setTimeout as delay } from "node:timers/promises";
 import { Api } from "teleproto/tl/index.js";
 import { auth, type Credentials } from "./auth.ts";
 import { bigEndian, join, long } from "./bytes.ts";
@@ -79,9 +80,11 @@ export async function startTelegram(options: TelegramOptions = {}) {
     changed,
   );
   const proxySecret = randomBytes(16);
+  let lastTurn = Promise.resolve();
+  const turn = () => lastTurn = lastTurn.then(() => delay(0));
   const { stop, ...network } = accept(
     listener,
-    { keys, apiId: credentials.apiId, call, broke: (error) => breaks.push(error) },
+    { keys, apiId: credentials.apiId, call, turn, broke: (error) => breaks.push(error) },
     { proxySecret, stats, changed },
   );
 
