@@ -1,4 +1,4 @@
-import { type Life, listLeases, logger, task } from "../../runtime/mod.ts";
+import { type Life, listLeases, logger, sleep, task } from "../../runtime/mod.ts";
 import { attempt } from "./attempt.ts";
 import { claim, folderOf, type Holdings, isAbandoned, jobLease } from "./claim.ts";
 import type { Engine } from "./engine.ts";
@@ -78,7 +78,11 @@ export async function schedule(engine: Engine, life: Life): Promise<void> {
     // A restart goes through the queue, which keeps its count and its backoff in the shared state.
     const child = task(`download-${job.id.slice(0, 12)}`, async (life) => {
       await using _ = held;
-      await attempt(engine, life, job.id, held);
+      await attempt(engine, life, job.id, held).catch(async (error) => {
+        // The outage has been reported, and the job is still in the queue.
+        if (!await engine.inOutage(clock)) throw error;
+        await sleep(tickMs(limits), life).catch(() => {});
+      });
     }, { restart: "temporary" });
     onBehalfOf(job.waiters[0], () => life.spawn(child)).done
       .then(() => true, () => false)

@@ -1,4 +1,4 @@
-import { mkdir, readdir, rm, stat, statfs } from "node:fs/promises";
+import { mkdir, readdir, rename, rm, stat, statfs } from "node:fs/promises";
 import { join } from "node:path";
 import { newId } from "../../runtime/mod.ts";
 
@@ -17,6 +17,7 @@ export interface WorkFolder {
 }
 
 const NAME = /^v1-([0-9a-f]{32})-(\d+)-[0-9a-f]{8}$/;
+const GONE = "gone-";
 const STRAY_AFTER_MS = 3_600_000;
 
 /** The job that a folder belongs to. */
@@ -56,7 +57,7 @@ export async function claimFolder(root: string, name: string): Promise<WorkFolde
     if (held) lock.close();
     held = false;
   };
-  const erase = (): Promise<void> => rm(path, { recursive: true, force: true, maxRetries: 3 });
+
   return {
     name,
     path,
@@ -66,7 +67,9 @@ export async function claimFolder(root: string, name: string): Promise<WorkFolde
       if (!held) return;
       // Windows cannot remove a folder that has an open file in it.
       if (Deno.build.os === "windows") park();
-      await erase().finally(park);
+      // It is moved aside first, or a neighbour could make a new lock in it and resume from the ruin.
+      const aside = join(root, GONE + name);
+      await rename(path, aside).then(() => erase(aside), () => erase(path)).finally(park);
     },
   };
 }
@@ -81,12 +84,17 @@ export async function sweepFolders(
     const job = jobOfFolder(name);
     if (job !== undefined) {
       if (!wanted(name, job)) await (await claimFolder(root, name))?.remove();
-    } else if (name.startsWith("mark-")) {
+    } else if (name.startsWith(GONE)) await erase(join(root, name));
+    else if (name.startsWith("mark-")) {
       const info = await stat(join(root, name)).catch(() => undefined);
       const stray = info && Date.now() - info.mtimeMs > STRAY_AFTER_MS;
       if (stray) await rm(join(root, name), { force: true });
     }
   }
+}
+
+function erase(path: string): Promise<void> {
+  return rm(path, { recursive: true, force: true, maxRetries: 3 });
 }
 
 export async function freeBytes(path: string): Promise<number> {
