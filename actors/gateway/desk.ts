@@ -29,6 +29,8 @@ export interface GatewayOptions {
   linkExpiryMs: number;
   /** On its first start ever, how long an unknown command waits for an actor to declare it. */
   firstStartGraceMs: number;
+  /** How long a guest's command waits for a store that has just stopped answering. Default 0. */
+  storePatienceMs?: number;
 }
 
 /** All that the Gateway works with, from one start until the stop or crash that follows. */
@@ -48,10 +50,11 @@ export interface Desk extends GatewayOptions, AsyncDisposable {
 
 export async function openDesk(options: GatewayOptions, life: Life): Promise<Desk> {
   const { chat, store, disk, objects, owners, progressAfterMs: afterMs } = options;
-  const { clock } = life;
+  const { storePatienceMs: patienceMs } = options;
+  const { clock, signal } = life;
   const cache = diskCache(options.cacheDir, options.cacheBytes, objects);
   const declared = await declarations(store, disk);
-  const session = await chat.connect(life.signal);
+  const session = await chat.connect(signal);
   const { account } = session;
   const parts = { session, cases: cases(disk), handles: handles(store, account) };
   const uploading = uploads({ ...parts, cache, life });
@@ -61,7 +64,7 @@ export async function openDesk(options: GatewayOptions, life: Life): Promise<Des
     life,
     startedAt: clock.now(),
     declared,
-    access: accessBook(store, { account, owners, clock }),
+    access: accessBook(store, { account, owners, clock, signal, patienceMs }),
     statuses: statuses({ ...parts, disk, clock, afterMs }),
     uploads: uploading,
     lingering: new Set(),

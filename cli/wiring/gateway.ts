@@ -7,6 +7,8 @@ import type { App } from "./app.ts";
 
 /** Long enough for a new fleet's other processes to come up. */
 const FLEET_GRACE_MS = 20_000;
+/** Long enough for Redis to restart. Owners' commands wait behind it, once in an outage. */
+const STORE_PATIENCE_MS = 10_000;
 
 export async function wire(app: App): Promise<Child> {
   const { settings, store, resources } = app;
@@ -27,6 +29,7 @@ export async function wire(app: App): Promise<Child> {
     progressAfterMs: settings.PROGRESS_AFTER,
     linkExpiryMs: settings.LINK_EXPIRY,
     firstStartGraceMs: app.services.includes("media-pirate") ? 0 : FLEET_GRACE_MS,
+    storePatienceMs: STORE_PATIENCE_MS,
   });
 }
 
