@@ -1,9 +1,12 @@
 import assert from "node:assert/strict";
 import type { Command } from "commander";
+import { cpSync } from "node:fs";
+import { join } from "node:path";
 import { program } from "../../cli/main.ts";
 import project from "../../deno.json" with { type: "json" };
-import { cleanEnv, product, projectRoot } from "../support/product.ts";
+import { cleanEnv, permissions, product, projectRoot } from "../support/product.ts";
 import { runProgram } from "../support/programs.ts";
+import { SAMPLES } from "./formats/sample.ts";
 
 const paths = (command: Command): string[][] =>
   command.commands.flatMap((one) => [[], ...paths(one)].map((rest) => [one.name(), ...rest]));
@@ -45,4 +48,22 @@ Deno.test("a reader that goes away ends the command quietly", async () => {
     env: cleanEnv(),
   });
   assert.match(said, /^video\/\w+\.mp4\t\S+\nexit 0\n$/);
+});
+
+Deno.test("a terminal gets colour, unless NO_COLOR is set, and a pipe gets none", async () => {
+  const command = [Deno.execPath(), "run", ...permissions, join(projectRoot, "main.ts")];
+  const onTerminal = ["python3", "-c", "import pty, sys; pty.spawn(sys.argv[1:])", ...command];
+  const coloured = async (command: string[], NO_COLOR?: string) => {
+    await using galleon = product({ command, env: { NO_COLOR, TERM: "xterm" } });
+    cpSync(join(SAMPLES, "0.1.0", "embedded", "data"), galleon.dataDir, { recursive: true });
+    const { stdout } = await galleon.run(["logs", "--pretty"]);
+    assert.match(stdout, /Heard/);
+    return stdout.includes("\x1b[");
+  };
+  const found = [
+    await coloured(onTerminal),
+    await coloured(onTerminal, "1"),
+    await coloured(command),
+  ];
+  assert.deepEqual(found, [true, false, false]);
 });
