@@ -6,7 +6,8 @@ import { follow, type Runner, spawnOptions } from "./runner.ts";
 export function coldRunner(path: string, env: Record<string, string>): Runner {
   return {
     async start({ cwd, args, url, input, onLine }) {
-      const { create } = await import("youtube-dl-exec");
+      // In a bundle, a CommonJS module that is imported lazily has only its default.
+      const { create } = (await import("youtube-dl-exec")).default;
       // A standalone yt-dlp unpacks itself, and when killed leaves that behind.
       const scratch = join(cwd, "tmp");
       await Deno.mkdir(scratch, { recursive: true });
