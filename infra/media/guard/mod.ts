@@ -22,8 +22,8 @@ export interface Guard extends AsyncDisposable {
 
 const HOP_BY_HOP = /^(connection|keep-alive|proxy-[\w-]+)\s*:/i;
 
-/** A guard for one download. `onData` is called whenever a site sends something. */
-export function openGuard(options: GuardOptions, onData?: () => void): Guard {
+/** A guard for one download. `onData` is told the size of each piece that a site sends. */
+export function openGuard(options: GuardOptions, onData?: (bytes: number) => void): Guard {
   const listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
   const login = `galleon:${crypto.randomUUID()}`;
   const failures: NotConnected[] = [];

@@ -47,10 +47,14 @@ export async function readExactly(conn: Deno.Conn, length: number): Promise<Uint
 }
 
 /** Copies until `from` ends, through one buffer, so memory stays flat whatever the size. */
-export async function pump(from: Deno.Conn, to: Deno.Conn, onData?: () => void): Promise<void> {
+export async function pump(
+  from: Deno.Conn,
+  to: Deno.Conn,
+  onData?: (bytes: number) => void,
+): Promise<void> {
   const buffer = new Uint8Array(PUMP_BYTES);
   for (let count; (count = await from.read(buffer)) !== null;) {
-    onData?.();
+    onData?.(count);
     await writeAll(to, buffer.subarray(0, count));
   }
 }

@@ -4,7 +4,8 @@ import type { Downloaded, DownloadedFile, DownloadRequest, DownloadUpdate } from
 import { type GuardOptions, openGuard } from "../guard/mod.ts";
 import { type Surroundings, ytdlpArgs } from "./args.ts";
 import { type Event, parseEvent } from "./events.ts";
-import { classify, type Evidence } from "./failures.ts";
+import { classify, type Evidence, type Failure } from "./failures.ts";
+import { paceMeter } from "./pace.ts";
 import type { Runner } from "./runner.ts";
 
 export interface Attempt extends Omit<Surroundings, "guardUrl"> {
@@ -35,7 +36,17 @@ export async function attempt(request: DownloadRequest, how: Attempt): Promise<D
   const seen: Pick<Evidence, "refused" | "http" | "error"> = { error: "" };
   let playlist: Downloaded | undefined;
   let [heardAt, merging] = [performance.now(), false];
-  await using guard = openGuard(how.guard, () => heardAt = performance.now());
+  const givenUp = new AbortController();
+  const keepsPace = paceMeter(how.stallMs);
+  await using guard = openGuard(how.guard, (bytes) => {
+    heardAt = performance.now();
+    if (!keepsPace(bytes, heardAt)) giveUp("too-slow");
+  });
+
+  function giveUp(reason: Failure): void {
+    seen.refused ??= reason;
+    givenUp.abort();
+  }
 
   function onEvent(event: Event): void {
     const strip = <T extends Event>({ event: _, ...fields }: T): Omit<T, "event"> => fields;
@@ -73,15 +84,15 @@ export async function attempt(request: DownloadRequest, how: Attempt): Promise<D
 
   const kill = (): void => running.kill();
   const watch = setInterval(() => {
-    if (performance.now() - heardAt < how.stallMs + (merging ? MERGE_MS : SILENCE_MS)) return;
-    seen.refused ??= "timeout";
-    kill();
+    const patience = how.stallMs + (merging ? MERGE_MS : SILENCE_MS);
+    if (performance.now() - heardAt >= patience) giveUp("timeout");
   }, SILENCE_MS / 4);
-  if (signal.aborted) kill();
-  signal.addEventListener("abort", kill, { once: true });
+  const stop = AbortSignal.any([signal, givenUp.signal]);
+  if (stop.aborted) kill();
+  stop.addEventListener("abort", kill, { once: true });
   const exitCode = await running.exited.finally(() => {
     clearInterval(watch);
-    signal.removeEventListener("abort", kill);
+    stop.removeEventListener("abort", kill);
   });
 
   signal.throwIfAborted();

@@ -18,6 +18,14 @@ const REFUSED: readonly (readonly [string, string])[] = [
     "--skip-download -j --dump-json -J --dump-single-json -O --print -F --list-formats",
     "Galleon decides what is fetched, and where to",
   ],
+  [
+    // They would open a download with every format allowed, so that it could name a local file.
+    "-x --extract-audio -t --preset-alias --remux-video --recode-video --embed-metadata " +
+    "--add-metadata --embed-chapters --add-chapters --embed-info-json --embed-subs " +
+    "--embed-thumbnail --convert-subs --convert-subtitles --convert-thumbnails --split-chapters " +
+    "--remove-chapters --sponsorblock-mark --sponsorblock-remove --use-postprocessor",
+    "It would run ffmpeg on a file that has not been checked, and Galleon converts by itself",
+  ],
   ["-U --update --update-to", "Use .update"],
 ];
 
@@ -29,12 +37,20 @@ export function parseExtraOptions(text: string): string[] {
   if (words.length > 0 && !words[0].startsWith("-")) throw new Error("Begin with an option");
   for (const one of words) {
     if (one === "" || one === "--") throw new Error("Write an empty value as --option=");
-    const name = one.startsWith("--") ? one.split("=")[0] : one.slice(0, 2);
-    // yt-dlp takes any unambiguous beginning of a long option.
-    const means = (option: string): boolean =>
-      name.startsWith("--") ? option.startsWith(name) : option === name;
-    const refused = REFUSED.find(([options]) => options.split(" ").some(means));
-    if (refused) throw new Error(`Leave out ${name}. ${refused[1]}`);
+    for (const name of namesIn(one)) {
+      // yt-dlp takes any unambiguous beginning of a long option.
+      const means = (option: string): boolean =>
+        name.startsWith("--") ? option.startsWith(name) : option === name;
+      const refused = REFUSED.find(([options]) => options.split(" ").some(means));
+      if (refused) throw new Error(`Leave out ${name}. ${refused[1]}`);
+    }
   }
   return words;
+}
+
+/** Short options may be run together, as in `-ix`, up to the first that takes a value. */
+function namesIn(word: string): string[] {
+  if (word.startsWith("--")) return [word.split("=")[0]];
+  const letters = /^-([46FJUchijknqsvwx]*.?)/.exec(word)?.[1] ?? "";
+  return [...letters].map((letter) => `-${letter}`);
 }

@@ -41,6 +41,7 @@ const PASSING = {
   "rate-limited": "The site says that I'm asking too often; try again later.",
   "server-error": "The site is having trouble; try again later.",
   timeout: "The site stopped answering; try again later.",
+  "too-slow": "The site sends that too slowly; try again later.",
   network: "The connection to the site kept breaking; try again later.",
   unreachable: "I can't connect to that site.",
   proxy: "I can't get through the proxy; the owner should check DOWNLOAD_PROXY.",
@@ -58,7 +59,7 @@ export interface Evidence {
   maxBytes: number;
   maxSeconds: number;
   exitCode: number;
-  /** Why the plugin, or the watch for silence, ended it. */
+  /** Why the plugin, or the watch on silence and speed, ended it. */
   refused?: string;
   /** What yt-dlp printed, from its last error on. */
   error: string;

@@ -242,8 +242,7 @@ botTest("any title arrives as text, and a long one is cut between characters", {
     titles.map((title, n) => bot.file(`.vdl ${bot.site.page(`/${n}`, { title, videos })}`)),
   );
   assert.match(files.pop()!.title, /^(é👩‍👧){40,}é?…$/u);
-  // yt-dlp numbers a page's videos.
-  assert.deepEqual(files.map(({ title }) => title.replace(/ \(1\)$/, "")), titles.slice(0, -1));
+  assert.deepEqual(files.map(({ title }) => title), titles.slice(0, -1));
 });
 
 botTest("what cannot be done as typed is said at once, with no download", {}, async (bot) => {

@@ -21,6 +21,9 @@ def attach(ydl, job):
             _check_video(result, job)
             if next(videos) > most:
                 job.refuse('too-many')
+            # yt-dlp numbers a page's <video> tags, even when there is only one.
+            if not in_post and result.get('extractor_key') == 'HTML5MediaEmbed':
+                result['title'] = result['title'].removesuffix(' (1)')
         elif kind in ('playlist', 'multi_video'):
             whole = result['entries']
             first = _first(ydl, result, max(most, job.spec['maxEntries']) + 1)

@@ -92,8 +92,8 @@ Deno.test("an option that yt-dlp does not know is named as the owner's to fix", 
 
 Deno.test("extra options are split as on a command line, with backslashes kept", () => {
   assert.deepEqual(
-    parseExtraOptions(`-N 4  --add-headers "A: it's" --plugin-dirs='C:\\my files' --xff=`),
-    ["-N", "4", "--add-headers", "A: it's", "--plugin-dirs=C:\\my files", "--xff="],
+    parseExtraOptions(`-fbestx -N 4  --add-headers "A: it's" --plugin-dirs='C:\\my files' --xff=`),
+    ["-fbestx", "-N", "4", "--add-headers", "A: it's", "--plugin-dirs=C:\\my files", "--xff="],
   );
 });
 
@@ -103,6 +103,9 @@ Deno.test("a wrong setting for sites is named, with the fix and without its secr
     ["YTDLP_OPTIONS", "--cookies-from-b=hush", /COOKIES_FILE/],
     ["YTDLP_OPTIONS", "-phush", /serve guests too/],
     ["YTDLP_OPTIONS", "--enable-file-urls", /guard/],
+    ["YTDLP_OPTIONS", "--embed-metadata", /has not been checked/],
+    ["YTDLP_OPTIONS", "-ix", /Leave out -x/],
+    ["YTDLP_OPTIONS", "-vphush", /serve guests too/],
     ["YTDLP_OPTIONS", '--referer "hush', /quote/],
     ["DOWNLOAD_PROXY", "socks4://a:hush@proxy", /socks5:/],
     ["DOWNLOAD_PROXY", "http://a:12/hush@proxy", /percent-encoded/],

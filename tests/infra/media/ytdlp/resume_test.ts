@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
+import { mock } from "node:test";
 import type { Fault } from "../../../support/site.ts";
+import { eventually } from "../../../support/wait.ts";
 import { assertSame, noise, rig } from "./rig.ts";
 
 Deno.test("a plain file is resumed, and never spliced", async (t) => {
@@ -70,6 +72,24 @@ Deno.test("a plain file is resumed, and never spliced", async (t) => {
     await kit.fails(url, "newer");
     assertSame(await Deno.readFile(`${name}.part`), before);
   });
+});
+
+Deno.test("a site that drips is given up, and may be tried again", async () => {
+  await using kit = await rig();
+  const url = kit.site.file("/v.mp4", noise(1_000_000));
+  // yt-dlp's first look needs 512 bytes, and so is left alone.
+  kit.site.misbehave("/v.mp4", { skip: 1, bytesPerSecond: 20 });
+  const failure = kit.fails(url, "too-slow");
+  await eventually(() => kit.site.requests("/v.mp4") === 2);
+  // Minutes pass in a second.
+  const now = performance.now.bind(performance);
+  const from = now();
+  mock.method(performance, "now", () => from + 200 * (now() - from));
+  try {
+    assert.ok((await failure).transient);
+  } finally {
+    mock.restoreAll();
+  }
 });
 
 Deno.test("a stall times out, and the next try resumes, in chunks too", async () => {

@@ -5,7 +5,7 @@ import { captureLogs } from "../../../../runtime/log/capture.ts";
 import { withContext } from "../../../../runtime/mod.ts";
 import { clip, picture, probe, song } from "../../../support/clips.ts";
 import { runProgram } from "../../../support/programs.ts";
-import { assertSame, noise, rig } from "./rig.ts";
+import { assertSame, noise, progressTo, rig } from "./rig.ts";
 
 const joined = (parts: Uint8Array[]) => new Uint8Array(Buffer.concat(parts));
 
@@ -19,6 +19,21 @@ Deno.test("what a link holds", async (t) => {
   await t.step("a page with two videos gives both, in order", async () => {
     const files = await kit.files(site.page("/two", { title: "T", videos: ["/1.mp4", "/2.mp4"] }));
     assert.deepEqual(files.map(({ path }) => Deno.readFileSync(path)), [one, two]);
+    assert.deepEqual(files.map(({ title }) => title), ["T (1)", "T (2)"]);
+  });
+
+  await t.step("a page's only video has the page's title, with no number added", async () => {
+    for (const [n, title] of ["T", "Take (1)"].entries()) {
+      const [file] = await kit.files(site.page(`/only${n}`, { title, videos: ["/1.mp4"] }));
+      assert.equal(file.title, title);
+    }
+  });
+
+  await t.step("progress catches up with what has arrived when the site then stalls", async () => {
+    const url = site.file("/half.mp4", noise(2_000_000));
+    const half = site.gate("/half.mp4", { at: 1_000_000 });
+    const { reached, onProgress } = progressTo(700_000);
+    await Promise.all([kit.files(url, { onProgress }), reached.then(half.release)]);
   });
 
   await t.step("the size limit is for all of a post's videos together", async () => {
