@@ -1,16 +1,21 @@
 /** What never belongs to a link: space, invisible marks, quotes, and CJK punctuation. */
 const BREAK =
   /[\s\p{Cc}\u200B\u200E\u200F\u202A-\u202E\u2060-\u2069<>"`“”«»。，、！？；（）「」【】]+/u;
+const HOST = String
+  .raw`(?:(?:[a-z\d-]{1,63}\.){1,8}[a-z]{2,24}|\d{1,3}(?:\.\d{1,3}){3})(?::\d{1,5})?`;
 /** Where one link ends and the next begins with no space: in a list, or in Markdown. */
-const JOINT = /(?:[,;]|\]\()(?=https?:\/\/)/i;
+const JOINT = new RegExp(String.raw`(?:[,;]|\]\()(?=https?://)|\]\((?=${HOST}/)`, "i");
+/** A comma may be part of a link, so only between two with no scheme is it taken for a list's. */
+const BARE_JOINT = new RegExp(`[,;](?=${HOST}/)`, "i");
 /** With no scheme, it takes a path to tell a link from two words and a full stop. */
-const BARE = /^(?:(?:[a-z\d-]{1,63}\.){1,8}[a-z]{2,24}|\d{1,3}(?:\.\d{1,3}){3})(?::\d{1,5})?\/./i;
-const TRAILING = /[.,:;!?'’*…\u200D\uFE0F\p{Extended_Pictographic}\p{Emoji_Modifier}]/u;
+const BARE = new RegExp(`^${HOST}/.`, "i");
+const TRAILING = /[.,:;!?'’*|…\u200D\uFE0F\p{Extended_Pictographic}\p{Emoji_Modifier}]/u;
 const OPENERS = new Map([[")", "("], ["]", "["], ["}", "{"]]);
 
 /** A message's words, in order. `link` is set on those that hold one. */
 export function scan(text: string): { word: string; link?: string }[] {
-  return text.split(BREAK).flatMap((word) => word.split(JOINT)).filter(Boolean)
+  return text.split(BREAK).flatMap((word) => word.split(JOINT))
+    .flatMap((word) => BARE.test(word) ? word.split(BARE_JOINT) : word).filter(Boolean)
     .map((word) => ({ word, link: linkIn(word) }));
 }
 
@@ -29,7 +34,7 @@ export function webLink(text: string): URL | undefined {
 }
 
 function linkIn(word: string): string | undefined {
-  const opened = word.replace(/^[([{'‘*]+/, "");
+  const opened = word.replace(/^[([{'‘*|]+/, "");
   const start = BARE.test(opened) ? 0 : opened.search(/https?:\/\//i);
   return start < 0 ? undefined : webLink(trimEnd(opened.slice(start)))?.href;
 }

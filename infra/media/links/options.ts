@@ -30,15 +30,27 @@ const LONGEST_OPTION = 40;
 
 const NUMBER = String.raw`\d+(?:\.\d+)?`;
 const CLOCK = new RegExp(String.raw`^(?:\d+:){0,2}${NUMBER}$`);
-const UNITS = new RegExp(`^(?=.)(?:(${NUMBER})h)?(?:(${NUMBER})m(?:in)?)?(?:(${NUMBER})s?)?$`);
+const [H, M, S] = ["h(?:rs?|ours?)?", "m(?:in(?:ute)?s?)?", "s(?:ec(?:ond)?s?)?"];
+const UNITS = new RegExp(
+  `^(?=.)(?:(${NUMBER})${H})?(?:(${NUMBER})${M})?(?:(${NUMBER})(?:${S})?)?$`,
+);
+/** In `1-2min` the unit is that of both numbers. */
+const SHARED_UNIT = new RegExp(`^(${NUMBER})-(${NUMBER})(${H}|${M}|${S})$`);
 
 /** Reads a run of words. `prose` says whether any of them was not an option. */
 export function readOptions(
   typed: readonly string[],
   maxEntries: number,
 ): { options: Options; prose: boolean } | Problem {
-  const words = joinRanges(typed.map(tidy)).filter((word) => /[\p{L}\p{N}]/u.test(word));
-  const read = words.map((word) => KEYWORDS.get(word) ?? readWord(word, maxEntries));
+  const meaning = (word: string): Options | Problem | undefined =>
+    KEYWORDS.get(word) ?? readWord(word, maxEntries);
+  // A comma parts options, as in `720p,fresh`, but may also be a number's own.
+  const parted = typed.flatMap((word) => {
+    const pieces = word.split(",").map(tidy);
+    return pieces.every(meaning) ? pieces : tidy(word);
+  });
+  const words = joinRanges(parted).filter((word) => /[\p{L}\p{N}]/u.test(word));
+  const read = words.map(meaning);
   const prose = read.includes(undefined);
   const options: Options = {};
   for (const [index, one] of read.entries()) {
@@ -57,20 +69,25 @@ export function readOptions(
 /** Undoes what a phone's keyboard and a sentence do to a word. */
 function tidy(word: string): string {
   if (word.length > LONGEST_OPTION) return "prose";
-  return word.toLowerCase().replace(/[‐-―−]/g, "-").replace(/…|\.{3}/g, "..")
-    .replace(/^[([]+|[.,;!?)\]]+$/g, "");
+  const plain = word.normalize("NFKC").toLowerCase().replace(/[‐-―−→]/g, "-").replace("...", "..");
+  return word === ".." ? word : plain.replace(/^[([]+|[.,;!?)\]]+$/g, "");
 }
 
-/** Makes one word of `1:05 - 1:30`, `1:05- 1:30` and `1:05 to 1:30`. */
+/** Makes one word of `1:05 - 1:30`, `1:05- 1:30`, `1:05 to 1:30`, `1-2 min` and `1 .. 10`. */
 function joinRanges(words: readonly string[]): string[] {
   const joined: string[] = [];
   const isTime = (word = ""): boolean => seconds(word) !== undefined;
   for (let at = 0; at < words.length; at++) {
     const [word, next = "", after] = words.slice(at, at + 3);
     const dash = next === "-" || (next === "to" && /\D/.test(word));
-    if (isTime(word) && dash && isTime(after)) {
+    if (isTime(word) && dash && (isTime(after) || after === "end")) {
       joined.push(`${word}-${after}`);
       at += 2;
+    } else if (isTime(word) && next === ".." && isTime(after)) {
+      joined.push(`${word}..${after}`);
+      at += 2;
+    } else if (/^[a-z]+$/.test(word) && SHARED_UNIT.test(joined.at(-1) + word)) {
+      joined.push(joined.pop() + word);
     } else if (
       /^[^-]+-[^-]+$/.test(word + next) && (word.endsWith("-") || next.startsWith("-")) &&
       (word + next).split("-").every(isTime)
@@ -96,7 +113,8 @@ function readWord(word: string, maxEntries: number): Options | Problem | undefin
 }
 
 function readClip(word: string): Options | Problem | undefined {
-  const [from, to, more] = word.split("-");
+  const spelt = word.replace(SHARED_UNIT, "$1$3-$2$3").replace(/(?<=.-)end$/, "");
+  const [from, to, more] = spelt.split("-");
   if (to === undefined || more !== undefined) return undefined;
   const [start, end] = [from ? seconds(from) : 0, to ? seconds(to) : Infinity];
   if (start === undefined || end === undefined) return undefined;

@@ -78,10 +78,14 @@ const RULES: readonly (readonly [hosts: RegExp, Rule])[] = [
   [/^((www|m)\.)?soundcloud\.com$/, soundcloud],
 ];
 
+/** Added to a track that is shared from a set. Its slashes are harmless. */
+const SOUNDCLOUD_SET = /(?<=[?&])in=[\w-]+\/sets\/[\w-]+(?=&|$)/;
+
 export function siteSpelling(url: URL): string | undefined {
   // Any of these could lead yt-dlp to other media than the path names, and that would poison a key.
-  const odd = url.port || url.username || url.password ||
-    /[/;?]|smuggle/.test(url.search.slice(1) + url.hash);
+  const isTrack = url.hostname.endsWith("soundcloud.com");
+  const rest = (isTrack ? url.search.replace(SOUNDCLOUD_SET, "") : url.search).slice(1) + url.hash;
+  const odd = url.port || url.username || url.password || /[/;?]|smuggle/.test(rest);
   return odd ? undefined : RULES.find(([hosts]) => hosts.test(url.hostname))?.[1](url);
 }
 

@@ -30,7 +30,11 @@ const SPELLINGS = [
   ["https://old.reddit.com/r/a/comments/6rr/a_title/?share_id=x", "redd.it/6rr"],
   ["https://vimeo.com/56?share=copy#t=3", "player.vimeo.com/video/56", "vimeo.com/channels/a/56"],
   ["https://vimeo.com/56/abd0e13fb4", "https://player.vimeo.com/video/56?h=abd0e13fb4"],
-  ["https://m.soundcloud.com/a/b/?si=1&utm_medium=text", "soundcloud.com/a/b"],
+  [
+    "https://m.soundcloud.com/a/b/?si=1&utm_medium=text",
+    "soundcloud.com/a/b",
+    "soundcloud.com/a/b?in=c/sets/d&si=1",
+  ],
   [`${SITE}/v.mp4?utm_source=a&fbclid=b`, `${SITE}/v.mp4`, `${SITE}/v.mp4?#`],
 ];
 

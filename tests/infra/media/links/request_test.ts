@@ -29,6 +29,7 @@ Deno.test("a link is found however it is wrapped", () => {
       `[this](${A})`,
       `[${A}](${A})`,
       `**${A}**`,
+      `||${A}||`,
       `看这个${A}。很好`,
       `\u200e${A}\u200b`,
       `${A}😂👍🏽`,
@@ -52,6 +53,9 @@ Deno.test("a link keeps what belongs to it", () => {
 
 Deno.test("a link with no scheme is read as https, and prose with dots is no link", () => {
   assert.deepEqual(findLinks("youtu.be/aaaaaaaaaaa"), ["https://youtu.be/aaaaaaaaaaa"]);
+  assert.deepEqual(findLinks("a.org/1,b.org/2 [this](c.org/3) https://d.org/?u=x,e.org/4"), [
+    ...["https://a.org/1", "https://b.org/2", "https://c.org/3", "https://d.org/?u=x,e.org/4"],
+  ]);
   assert.deepEqual(findLinks("ok.thanks notes.txt and/or e.g./i.e. 1.5/2 me@example.org ..."), []);
 });
 
@@ -99,7 +103,18 @@ Deno.test("options are read in any order and any common spelling", () => {
       ["1m5s-", { clip: { start: 65 } }],
       ["-0:30.25", { clip: { start: 0, end: 30.25 } }],
       ["1h-1:00:01", { clip: { start: 3600, end: 3601 } }],
+      ["1:05-end", { clip: { start: 65 } }],
+      ["1:05 to end", { clip: { start: 65 } }],
+      ["1:05→1:30", { clip }],
+      ["65sec-90secs", { clip }],
+      ["６５－９０", { clip }],
+      ["1-2min", { clip: { start: 60, end: 120 } }],
+      ["1 - 2 minutes", { clip: { start: 60, end: 120 } }],
+      ["30-1m30s", { clip: { start: 30, end: 90 } }],
+      ["1:05-1:30,720p,fresh", { clip, height: 720, fresh: true }],
+      ["1,5-3,5", {}],
       ["0-", {}],
+      ["1 .. 10", { entries: { first: 1, last: 10 } }],
       ["1..10", { entries: { first: 1, last: 10 } }],
       ["51…100", { entries: { first: 51, last: 100 } }],
       ["all", { entries: "all" }],
