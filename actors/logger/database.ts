@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { DatabaseSync } from "node:sqlite";
-import { type Batch, LEVELS, openDatabase, transaction } from "../../runtime/mod.ts";
+import { type Batch, LEVELS, openDatabase, sleep, transaction } from "../../runtime/mod.ts";
 
 /** `seq` is the order of arrival and the cursor of a search, so a number is never used twice. */
 const MIGRATIONS = [`
@@ -50,6 +50,11 @@ export function storeBatch(db: DatabaseSync, { id, records }: Batch): void {
     }
     db.prepare("INSERT INTO batches VALUES (?, ?)").run(id, last);
   });
+}
+
+/** Gives other work a turn between statements. A chain of `setImmediate` would starve sockets. */
+export function breathe(): Promise<void> {
+  return sleep(0);
 }
 
 /** The first column of the first row, as a number. */

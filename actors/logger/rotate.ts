@@ -3,9 +3,8 @@ import { mkdir, readdir, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { DatabaseSync } from "node:sqlite";
 import { pipeline } from "node:stream/promises";
-import { setImmediate as breathe } from "node:timers/promises";
 import { createGzip } from "node:zlib";
-import { numberFrom } from "./database.ts";
+import { breathe, numberFrom } from "./database.ts";
 
 export interface Limits {
   /** The folder for compressed records. */

@@ -1,9 +1,8 @@
 import { Buffer } from "node:buffer";
 import type { DatabaseSync } from "node:sqlite";
-import { setImmediate as breathe } from "node:timers/promises";
 import { LEVELS, type LogRecord } from "../../runtime/mod.ts";
 import type { LogPage, LogQuery } from "../messages/logs.ts";
-import { numberFrom } from "./database.ts";
+import { breathe, numberFrom } from "./database.ts";
 
 /** How many records one statement may look at. Other work gets a turn between statements. */
 const WINDOW = 4_000;
@@ -13,11 +12,15 @@ const PATIENCE_MS = 2_000;
 const PAGE_BYTES = 600_000;
 const LAST_CHARACTER = "\u{10FFFF}";
 
-/** The ids that someone means: as typed, or else as in `7F3A9C1E` or a pasted `(ref 7f3a9c1e)`. */
+/** The ids that someone means. */
 export function idsMeant(db: DatabaseSync, typed: string, limit: number): string[] {
-  const ids = idsBeginning(db, typed, limit);
+  return idsBeginning(db, prefixMeant(db, typed), limit);
+}
+
+/** As typed, if an id begins so, and otherwise as in `7F3A9C1E` or a pasted `(ref 7f3a9c1e)`. */
+function prefixMeant(db: DatabaseSync, typed: string): string {
   const tidied = (/\bref ([^\s)]+)/i.exec(typed)?.[1] ?? typed.trim()).toLowerCase();
-  return ids.length > 0 || !tidied ? ids : idsBeginning(db, tidied, limit);
+  return !tidied || idsBeginning(db, typed, 1).length > 0 ? typed : tidied;
 }
 
 /** The ids that begin with `prefix`, or that one alone if it is itself an id. */
@@ -97,11 +100,12 @@ function plan(
     tests.push(test);
     values.push(value);
   };
-  const ids = query.id ? idsMeant(db, query.id, 20) : undefined;
+  const prefix = query.id && prefixMeant(db, query.id);
+  const ids = prefix ? idsBeginning(db, prefix, 20) : undefined;
   if (ids?.length === 1) add("correlation_id = ?", ids[0]);
-  else if (query.id) {
-    add("correlation_id >= ?", query.id);
-    add("correlation_id < ?", query.id + LAST_CHARACTER);
+  else if (prefix) {
+    add("correlation_id >= ?", prefix);
+    add("correlation_id < ?", prefix + LAST_CHARACTER);
   }
   add("level >= ?", query.level && LEVELS.indexOf(query.level));
   add("service = ?", query.service);

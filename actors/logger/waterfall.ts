@@ -86,7 +86,7 @@ function summary({ user_id, started_at, duration_ms, outcome }: Trace, id: strin
 }
 
 function label({ actor, type, attempt, outcome }: Hop): string {
-  const numbered = attempt > 1 || (outcome !== "ok" && outcome !== "deferred");
+  const numbered = attempt > 1 || !["ok", "deferred", "returned"].includes(outcome);
   return `${actor} ${type}${numbered ? ` (try ${attempt})` : ""}`;
 }
 

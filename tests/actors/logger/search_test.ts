@@ -28,6 +28,7 @@ Deno.test("each filter picks its records, and what a user types is only text", a
       [{ id: "It is private. (ref 7F3A9C1E)" }, ["one"]],
       [{ id: "req-1" }, ["two"]],
       [{ id: "req" }, ["two", 'Été "100%"']],
+      [{ id: " REQ" }, ["two", 'Été "100%"']],
       [{ id: "%" }, []],
       [{ level: "warn" }, ["two", "five"]],
       [{ service: "door" }, ["two"]],
@@ -97,10 +98,14 @@ Deno.test("a page of large records fits in a message, and the rest follow", asyn
   for (const page of pages) assert.ok(new Blob([JSON.stringify(page)]).size < 1024 * 1024);
 });
 
-Deno.test("a search that finds nothing lets other work run as it goes", async () => {
-  using db = databaseOf(Array.from({ length: 9000 }, (_, n) => record(n)));
+Deno.test("a search that finds nothing lets sockets be read as it goes", async () => {
+  using db = databaseOf(Array.from({ length: 17_000 }, (_, n) => record(n)));
+  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  using client = await Deno.connect(listener.addr);
+  using server = await listener.accept();
   let ran = false;
-  setImmediate(() => ran = true);
+  server.read(new Uint8Array(1)).then(() => ran = true);
+  client.write(new Uint8Array(1));
   assert.deepEqual(await find(db, { text: "absent" }), []);
   assert.ok(ran);
 });
