@@ -73,6 +73,11 @@ function form(filters, actors) {
 function results({ records, first, more }, filters, before) {
   const link = (label, query) => h("a.button", { href: withQuery("#/logs", query) }, label);
   const filtered = Object.keys(filters).length > 0;
+  // A slow search stops short, and must not be taken for one that found nothing.
+  if (records.length === 0 && more) {
+    const further = link("Search older records", { ...filters, before: first });
+    return empty("search", "No match so far", further);
+  }
   if (records.length === 0) {
     return filtered || before
       ? empty("search", "No record matches", h("a", { href: "#/logs" }, "Clear the filters"))

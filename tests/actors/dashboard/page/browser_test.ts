@@ -232,6 +232,15 @@ Deno.test("the page, in Chromium", { ignore: !chromium }, async (t) => {
     await see('"n": 77');
   });
 
+  await t.step("a search that stops short offers to go on, and claims no more", async () => {
+    const stopped = { records: [], first: 1e6, last: 2e6, more: true };
+    await page.route(/api\/logs\?text=Sale\+7\.&limit/, (call) => call.fulfill({ json: stopped }));
+    await open("logs?text=Sale+7.");
+    await page.getByRole("link", { name: "Search older records" }).click();
+    await see("Sale 7.");
+    await page.unrouteAll();
+  });
+
   await t.step("a call that fails is shown with its id, and can be tried again", async () => {
     rig.queue.fault = new Error("The list is torn");
     await open("jobs");
