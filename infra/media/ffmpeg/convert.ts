@@ -24,7 +24,12 @@ export async function convert(
     const drawn = await artwork(job, request, facts, { thumbnail, cover });
     const args = audioArgs(request, facts, decision, { to, cover: drawn ? cover : undefined });
     await ffmpeg(job, args, report);
-    return playable(to, await inspect(job, to), drawn ? thumbnail : undefined);
+    const made = await inspect(job, to).catch((error) => {
+      // The sound may end before the picture does.
+      const isEmpty = decision.start !== undefined && error.reason === "not-media";
+      throw isEmpty ? refusal("silent-clip", error) : error;
+    });
+    return playable(to, made, drawn ? thumbnail : undefined);
   }
   if (decision.work === "none") return await finishVideo(job, input, facts, thumbnail);
   const to = join(dir, "playable.mp4");

@@ -24,7 +24,11 @@ const Stream = z.object({
 type Stream = z.infer<typeof Stream>;
 
 const Report = z.object({
-  format: z.object({ format_name: z.string(), duration: z.string().optional() }),
+  format: z.object({
+    format_name: z.string(),
+    start_time: z.string().optional(),
+    duration: z.string().optional(),
+  }),
   streams: z.array(Stream),
 });
 
@@ -45,7 +49,7 @@ export async function firstBytes(path: string, count: number): Promise<string> {
 }
 
 async function probe(job: Job, path: string, bytes: number, layout?: Layout): Promise<Facts> {
-  const entries = `format=format_name,duration:stream=${Object.keys(Stream.shape)}` +
+  const entries = `format=format_name,start_time,duration:stream=${Object.keys(Stream.shape)}` +
     ":stream_disposition:stream_side_data=rotation";
   const printed = await ffprobe(job, ["-of", "json", "-show_entries", entries, ...input(path)])
     .catch(async (error) => {
@@ -63,8 +67,7 @@ async function probe(job: Job, path: string, bytes: number, layout?: Layout): Pr
   const [video, audio] = [main(videos), main(audios)];
   if (!video && !audio) throw refusal("not-media");
 
-  // Raw AAC states no length, and ffprobe's guess from the bitrate can be far out.
-  const duration = container !== "aac" && Number(format.duration) || await measure(job, path);
+  const duration = statedLength(container, format) || await measure(job, path);
   if (!(duration > 0)) throw refusal("not-media");
   return {
     container,
@@ -76,6 +79,18 @@ async function probe(job: Job, path: string, bytes: number, layout?: Layout): Pr
     audio: audio && { stream: String(audio.index), codec: audioCodec(audio) },
     cover: cover && { stream: String(cover.index) },
   };
+}
+
+/** Nothing, where it cannot be trusted. */
+function statedLength(
+  container: string,
+  { start_time, duration }: z.infer<typeof Report>["format"],
+): number | undefined {
+  // Raw AAC states no length, and ffprobe's guess from the bitrate can be far out.
+  if (container === "aac") return undefined;
+  // A piece of a broadcast keeps the broadcast's clock. These may state its end as its length.
+  if (["mov", "matroska"].includes(container) && Number(start_time) > 0.5) return undefined;
+  return Number(duration);
 }
 
 function main(streams: Stream[]): Stream | undefined {

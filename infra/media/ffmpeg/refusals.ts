@@ -6,6 +6,7 @@ const SENTENCES = {
   "not-media": "That file is not video or audio that I can read.",
   damaged: "That file is damaged or incomplete, so I can't make it play.",
   "no-audio": "That video has no audio.",
+  "silent-clip": "That part of the video has no audio.",
   "cannot-split":
     "That is too large to send, and I couldn't cut it into parts that are small enough.",
 };

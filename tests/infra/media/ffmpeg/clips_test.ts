@@ -80,3 +80,17 @@ Deno.test("a clip past the end is refused with the true length", async () => {
     message: "That clip starts at 1:05, past the end: the whole is only 0:08 long.",
   });
 });
+
+Deno.test("a file whose clock starts late has its own length, not the clock's last reading", async () => {
+  await using media = rig();
+  const input = await clip({ container: "mkv", args: ["-output_ts_offset", "90000"] });
+  assertNear((await media.plan(input)).duration, 1, 0.25);
+});
+
+Deno.test("the audio of a clip from after the sound has ended is refused as silent", async () => {
+  await using media = rig();
+  const input = await clip({ seconds: 3, args: ["-af", "atrim=end=1"] });
+  await assert.rejects(media.convert(input, { kind: "audio", clip: { start: 2 } }), {
+    reason: "silent-clip",
+  });
+});
