@@ -91,7 +91,9 @@ export const TraceRequest = question(
         started_at: z.number(),
         wait_ms: z.number(),
         duration_ms: z.number(),
-        outcome: z.string().describe("`ok`, `deferred`, `retry`, `dead`, `crashed` or `failed`."),
+        outcome: z.string().describe(
+          "`ok`, `deferred`, `retry`, `dead`, `crashed`, `failed` or `returned`.",
+        ),
         error: z.string().optional(),
       })),
     }).optional(),
