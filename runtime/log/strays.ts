@@ -1,3 +1,4 @@
+import process from "node:process";
 import { format } from "node:util";
 import { logger } from "./logger.ts";
 
@@ -15,7 +16,7 @@ const CONSOLE_LEVELS = {
 } as const;
 
 /**
- * Logs what would otherwise be printed raw: uncaught errors, and libraries' calls to `console`.
+ * Logs what would otherwise be printed raw: uncaught errors, warnings, and calls to `console`.
  *
  * A promise that nobody waited for costs one record. After an uncaught exception no state can be
  * trusted, so `onUncaught` should end the process.
@@ -32,6 +33,15 @@ export function logStrays(onUncaught: () => void): Disposable {
     log.critical("Uncaught error: {error}", { error: event.error ?? event.message });
     onUncaught();
   }, { signal });
+
+  // The listener that is there from the start is what prints them.
+  for (const print of process.listeners("warning")) {
+    process.off("warning", print);
+    undo.defer(() => void process.on("warning", print));
+  }
+  const warn = (error: Error): void => consoleLog.warn("{error}", { error });
+  process.on("warning", warn);
+  undo.defer(() => void process.off("warning", warn));
 
   for (const method of Object.keys(CONSOLE_LEVELS) as (keyof typeof CONSOLE_LEVELS)[]) {
     undo.adopt(console[method], (original) => console[method] = original);

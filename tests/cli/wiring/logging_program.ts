@@ -20,6 +20,8 @@ if (act === "strays") {
   await sleep(600_000);
 }
 
+if (act === "warning") await new Promise((resolve) => setTimeout(resolve, -5));
+
 if (act === "flood") {
   for (let n = 0; n < 3000; n++) log.info("x".repeat(7000));
   await Deno.stdout.write(new TextEncoder().encode("done\n"));

@@ -23,6 +23,13 @@ Deno.test("what libraries print and what nobody catches join the stream", async 
   assert.deepEqual(sentry.events().map(({ level }) => level).sort(), ["error", "fatal"]);
 });
 
+Deno.test("a warning of Deno's own is a record too", async () => {
+  await using program = product({ command });
+  const { stderr } = await program.run(["warning"]);
+  const { level, error } = JSON.parse(stderr);
+  assert.deepEqual([level, error.type], ["warn", "TimeoutNegativeWarning"]);
+});
+
 Deno.test("LOG_LEVEL picks loggers by name, and LOG_FORMAT the format", async () => {
   const env = { LOG_LEVEL: "CRITICAL,console=debug", LOG_FORMAT: "pretty" };
   await using program = product({ command, env });
