@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { DeadLettered, Handling, Payload } from "../../runtime/mod.ts";
 import { ChatCommand, OwnerAlert, Reply, Silence, Ticket } from "../messages/chat.ts";
-import { DownloadProgress } from "../messages/downloads.ts";
+import { AudioReady, DownloadFailed, DownloadProgress, VideoReady } from "../messages/downloads.ts";
 import { answer, sayFailure } from "./answer.ts";
 import { type Desk, isMine, leaveForItsGateway } from "./desk.ts";
 import { caseOf } from "./ids.ts";
@@ -13,6 +13,8 @@ const AboutRequest = z.object({
   replay: z.unknown().optional(),
   payload: z.looseObject({ request: Ticket }),
 });
+
+const ANSWERS: unknown[] = [VideoReady.type, AudioReady.type, DownloadFailed.type];
 
 const APOLOGY = {
   reason: "dead-letter",
@@ -43,7 +45,9 @@ function carriesItem(
   { type, payload }: z.infer<typeof AboutRequest>,
 ): boolean {
   if (type === DownloadProgress.type || type === Silence.type) return false;
-  if (type === Reply.type) return payload.final !== undefined;
+  // Any service may listen to answers, but only the Gateway's copy reaches the requester.
+  if (ANSWERS.includes(type)) return actor === "gateway";
+  if (type === Reply.type) return actor === "gateway" && payload.final !== undefined;
   // Every service gets a copy of each command, and only one of them owes it an answer.
   if (type === ChatCommand.type) {
     return declared.servedBy(actor).some(({ name }) => name === payload.command);

@@ -1,6 +1,6 @@
 import type { Address, Chat, ChatSession } from "../../infra/chat/contract.ts";
 import type { ObjectStore } from "../../infra/objects/contract.ts";
-import type { Handling, Life, Store } from "../../runtime/mod.ts";
+import type { Broker, Handling, Life, Store } from "../../runtime/mod.ts";
 import type { RateLimiter } from "../rate_limit.ts";
 import { type AccessBook, accessBook } from "./access/book.ts";
 import { type Cases, cases } from "./cases.ts";
@@ -13,6 +13,7 @@ import { type Statuses, statuses } from "./status.ts";
 
 export interface GatewayOptions {
   chat: Chat;
+  broker: Broker;
   /** Shared with the other actors: heartbeats, grants and file ids. */
   store: Store;
   /** The Gateway's own, which is there when the shared one is down or emptied. */
@@ -36,7 +37,6 @@ export interface GatewayOptions {
 /** All that the Gateway works with, from one start until the stop or crash that follows. */
 export interface Desk extends GatewayOptions, AsyncDisposable {
   life: Life;
-  startedAt: number;
   session: ChatSession;
   declared: Declarations;
   access: AccessBook;
@@ -53,7 +53,7 @@ export async function openDesk(options: GatewayOptions, life: Life): Promise<Des
   const { storePatienceMs: patienceMs } = options;
   const { clock, signal } = life;
   const cache = diskCache(options.cacheDir, options.cacheBytes, objects);
-  const declared = await declarations(store, disk);
+  const declared = await declarations(options, life);
   const session = await chat.connect(signal);
   const { account } = session;
   const parts = { session, cases: cases(disk), handles: handles(store, account) };
@@ -62,7 +62,6 @@ export async function openDesk(options: GatewayOptions, life: Life): Promise<Des
     ...options,
     ...parts,
     life,
-    startedAt: clock.now(),
     declared,
     access: accessBook(store, { account, owners, clock, signal, patienceMs }),
     statuses: statuses({ ...parts, disk, clock, afterMs }),

@@ -1,9 +1,8 @@
 import type { Incoming } from "../../infra/chat/contract.ts";
 import { findLinks } from "../../infra/media/links/find.ts";
-import { logger, type Payload, sleep, traced, withContext } from "../../runtime/mod.ts";
+import { logger, type Payload, traced, withContext } from "../../runtime/mod.ts";
 import { ChatCommand, Reply, type Ticket } from "../messages/chat.ts";
 import { FORMS } from "./access/read_change.ts";
-import type { Command } from "./declarations.ts";
 import type { Desk } from "./desk.ts";
 import { lookUp } from "./faults.ts";
 import { requestId } from "./ids.ts";
@@ -19,7 +18,7 @@ const LONGEST_COMMAND = 16_384;
  * any other message says is published, stored or logged.
  */
 export async function hear(desk: Desk, message: Incoming): Promise<void> {
-  const { session, access, limiter, life: { clock } } = desk;
+  const { session, access, declared, limiter, life: { clock } } = desk;
   const { address, sender } = message;
   const typed = parseCommand(message.text, session);
   if (!typed) return;
@@ -28,7 +27,7 @@ export async function hear(desk: Desk, message: Incoming): Promise<void> {
   if (!standing.allowed && (typed.name !== "whoami" || standing.rule === "stranger")) return;
   const is_owner = standing.rule === "owner";
   const own = OWN_COMMANDS.find(({ name }) => name === typed.name);
-  const command = own ?? await findDeclared(desk, typed.name);
+  const command = own ?? await declared.find(typed.name);
   if (!command || command.owner_only && !is_owner) return;
 
   const is_rate_limited = !is_owner && await limiter.isLimited(sender).catch(() => false);
@@ -64,19 +63,8 @@ async function accept(desk: Desk, heard: Heard, isOwn: boolean): Promise<void> {
   }
   if (isOwn) return await serveOwnCommand(desk, heard);
   const reply_to = await describeReplied(desk, message);
+  await desk.declared.ensureMailbox(command);
   await life.publish(ChatCommand, { request, command, text, links: message.links, reply_to });
-}
-
-async function findDeclared(desk: Desk, name: string): Promise<Command | undefined> {
-  const { declared, life, startedAt, firstStartGraceMs } = desk;
-  const find = (): Command | undefined => declared.all().find((one) => one.name === name);
-  const patientUntil = startedAt + (declared.isFirstStart ? firstStartGraceMs : 0);
-  while (!find()) {
-    await declared.refresh();
-    if (find() || life.clock.now() >= patientUntil) break;
-    await sleep(250, life);
-  }
-  return find();
 }
 
 /** Of the message replied to, only its ids and its links. */

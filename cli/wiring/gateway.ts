@@ -11,10 +11,11 @@ const FLEET_GRACE_MS = 20_000;
 const STORE_PATIENCE_MS = 10_000;
 
 export async function wire(app: App): Promise<Child> {
-  const { settings, store, resources } = app;
+  const { settings, broker, store, resources } = app;
   const folder = join(settings.DATA_DIR, "gateway");
   return gateway({
     chat: await chooseChat(app),
+    broker,
     store,
     disk: resources.use(sqliteStore(join(folder, "state.db"))),
     objects: await app.objects(),

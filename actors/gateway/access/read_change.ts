@@ -19,6 +19,8 @@ export const FORMS: ReadonlyMap<string, Form> = new Map<string, Form>([
   ["revoke", { action: "revoke" }],
 ]);
 
+const EXAMPLES = "90m, 1h30m, 2 weeks, 30d or forever";
+
 type Target = Pick<Change, "scope" | "id" | "label">;
 type Problem = { problem: string };
 /** As typed: a name that has yet to be looked up, or an id. */
@@ -32,7 +34,7 @@ export async function readChange(
   message: Incoming,
   directory: Directory,
 ): Promise<Change | Problem> {
-  const { named, rest } = takeName(text, message);
+  const { named, rest } = takeName(form, text, message);
   if (rest && form.defaultMs === undefined) {
     return { problem: "That command has no expiry, and takes at most one @name or id." };
   }
@@ -48,9 +50,11 @@ export async function readChange(
   return { action: form.action, ...target, stamp, until };
 }
 
-const EXAMPLES = "90m, 1h30m, 2 weeks, 30d or forever";
-
-function takeName(text: string, message: Incoming): { named?: Named; rest: string } {
+function takeName(
+  { scope }: Form,
+  text: string,
+  message: Incoming,
+): { named?: Named; rest: string } {
   const start = message.text.length - text.length;
   const mention = message.mentions.find(({ offset }) => offset >= start);
   if (mention) {
@@ -58,15 +62,17 @@ function takeName(text: string, message: Incoming): { named?: Named; rest: strin
     const rest = `${text.slice(0, at)} ${text.slice(at + mention.length)}`.trim();
     return { named: { scope: "user", id: mention.user }, rest };
   }
+  // A short number is a time without its unit, the more so when a reply already names the user.
+  const shortestId = scope === "chat" ? Infinity : message.replied ? 7 : 5;
   const words = text.split(/\s+/).filter(Boolean);
   for (const [index, word] of words.entries()) {
-    const named = nameIn(word.replace(/[,:]$/, ""), message.replied !== undefined);
+    const named = nameIn(word.replace(/[,:]$/, ""), shortestId);
     if (named) return { named, rest: words.toSpliced(index, 1).join(" ") };
   }
   return { rest: words.join(" ") };
 }
 
-function nameIn(word: string, isReply: boolean): Named | undefined {
+function nameIn(word: string, shortestId: number): Named | undefined {
   const name = /^(?:@|(?:https?:\/\/)?t\.me\/)([a-z]\w{0,63})$/i.exec(word)?.[1];
   if (name) return { name: `@${name}` };
   if (/^(user|group|channel):\d{1,19}$/.test(word)) return { scope: "chat", id: word };
@@ -74,8 +80,7 @@ function nameIn(word: string, isReply: boolean): Named | undefined {
   const [, channel, group] = /^-(?:100(\d{10,16})|([1-9]\d{3,11}))$/.exec(word) ?? [];
   if (channel) return { scope: "chat", id: `channel:${BigInt(channel)}` };
   if (group) return { scope: "chat", id: `group:${group}` };
-  // A short number is a time without its unit, the more so when a reply already names the user.
-  const isId = /^[1-9]\d{0,18}$/.test(word) && word.length >= (isReply ? 7 : 5);
+  const isId = /^[1-9]\d{0,18}$/.test(word) && word.length >= shortestId;
   return isId ? { scope: "user", id: word } : undefined;
 }
 
@@ -91,6 +96,12 @@ async function findTarget(
   if (!named) {
     if (scope !== "chat" && message.replied) {
       const replied = await lookUp(message.replied);
+      // In reply to a confirmation, `.revoke` would seem to undo it, and would not.
+      if (replied?.fromSelf) {
+        return {
+          problem: "That message is not a guest's, so give a @name, or do not reply to it.",
+        };
+      }
       if (replied) return { scope: "user", id: replied.sender };
       return { problem: "I can't see who wrote that message, so give their @name or id." };
     }

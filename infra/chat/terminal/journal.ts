@@ -10,6 +10,9 @@ const MIGRATIONS = [
    CREATE TABLE shown (send_id TEXT PRIMARY KEY, at INTEGER NOT NULL) WITHOUT ROWID;
    CREATE TABLE saved (digest TEXT PRIMARY KEY, path TEXT NOT NULL, stamp TEXT NOT NULL);`,
 ];
+// Deno ends a text that it reads at the first NUL, so this one is read as bytes.
+const OUTSTANDING = `SELECT run, line, CAST(text AS BLOB) AS text, date, published
+  FROM outstanding ORDER BY rowid`;
 const REMEMBER_MS = 90 * 86_400_000;
 
 /** A line of input, by its run and its number. */
@@ -61,8 +64,11 @@ export function openJournal(path: string): Journal {
       run("UPDATE outstanding SET published = 1 WHERE run = ? AND line = ?", at.run, at.line),
     close: (at) => run("DELETE FROM outstanding WHERE run = ? AND line = ?", at.run, at.line),
     outstanding: () =>
-      db.prepare("SELECT * FROM outstanding ORDER BY rowid").all()
-        .map((row) => ({ ...row as unknown as Line, published: row.published === 1 })),
+      db.prepare(OUTSTANDING).all().map((row) => ({
+        ...row as unknown as Line,
+        text: new TextDecoder().decode(row.text as Uint8Array),
+        published: row.published === 1,
+      })),
     isIdle: () => !get("SELECT 1 FROM outstanding LIMIT 1"),
     wasShown: (sendId) => Boolean(get("SELECT 1 FROM shown WHERE send_id = ?", sendId)),
     noteShown: (sendId) => run("INSERT OR IGNORE INTO shown VALUES (?, ?)", sendId, Date.now()),

@@ -47,10 +47,13 @@ const declaration: Declaration = {
 /** A store that can be taken down, and emptied. */
 function breakable(real: Store) {
   const tables = new Set<string>();
-  const state = { down: false };
+  const state = { down: false, refused: 0 };
   const store = new Proxy(real, {
     get: (_, method: "get") => (table: string, key: string, ...rest: []) => {
-      if (state.down) return Promise.reject(new Error("The store is down."));
+      if (state.down) {
+        state.refused++;
+        return Promise.reject(new Error("The store is down."));
+      }
       if (table) tables.add(table);
       return real[method](table, key, ...rest);
     },
@@ -86,6 +89,7 @@ export async function gatewayRig(
   const shared = breakable(kit.store);
   const limiter = rateLimiter(shared.store, { limit: 1, windowMs: 60_000, clock });
   const options = {
+    broker: kit.broker,
     store: shared.store,
     disk: disk.use(sqliteStore(":memory:", { clock })),
     objects,

@@ -1,5 +1,13 @@
 import assert from "node:assert/strict";
-import { ChatCommand, DownloadProgress, OwnerAlert, Reply } from "../../../actors/messages.ts";
+import {
+  AudioReady,
+  ChatCommand,
+  DownloadFailed,
+  DownloadProgress,
+  OwnerAlert,
+  Reply,
+  VideoReady,
+} from "../../../actors/messages.ts";
 import { DeadLettered, deadLetters, newId } from "../../../runtime/mod.ts";
 import type { Command } from "./rig.ts";
 import { botRig } from "./telegram_rig.ts";
@@ -53,6 +61,9 @@ Deno.test("when things go wrong", { sanitizeOps: false, sanitizeResources: false
     await died(command, "gateway", { type: DownloadProgress.type });
     await died(command, "gateway", { type: Reply.type });
     await died(command, "pirate", { payload: "not a request" });
+    for (const { type } of [VideoReady, AudioReady, DownloadFailed]) {
+      await died(command, "onlooker", { type });
+    }
     assert.deepEqual(tg.answersTo(message), []);
     await died(command, "pirate", { type: ChatCommand.type });
     assert.equal(tg.answersTo(message).length, 1);

@@ -44,7 +44,7 @@ Deno.test("who may use the bot", loose, async (t) => {
     assert.match(await ask(group, ".smite"), /^This chat is smitten/);
     assert.deepEqual([await admits(group, user), await admits(group, tg.me)], [false, true]);
     assert.match(await ask(group, ".whoami", { from: user }), /banned.* may not use/);
-    await ask(group, ".grace 2 weeks");
+    assert.ok((await ask(group, ".grace 20160 minutes")).endsWith(until(14 * DAY)));
     assert.equal(await admits(group, user), true);
     assert.match(await ask(group, ".revoke"), /^This chat now has no grant/);
     assert.equal(await admits(group, user), false);
@@ -86,6 +86,7 @@ Deno.test("who may use the bot", loose, async (t) => {
     const before = await ask(tg.me, ".access");
     const rows = [
       [group, ".grace 30", /90m, 1h30m, 2 weeks/],
+      [group, ".grace 604800", /90m, 1h30m, 2 weeks/],
       [group, `.bless @${user.username} 30`, /90m, 1h30m, 2 weeks/],
       [group, ".hammer 86400", /90m, 1h30m, 2 weeks/, { replyTo }],
       [group, ".bless", /^Say who/],
@@ -93,6 +94,7 @@ Deno.test("who may use the bot", loose, async (t) => {
       [group, ".smite 1h", /no expiry/],
       [group, ".grace @news", /only from Saved Messages/],
       [group, `.hammer ${tg.me.id}`, /is an owner/],
+      [group, ".revoke", /not a guest's/, { replyTo: say(group, "This chat is graced") }],
       [tg.me, ".grace", /give a @name/],
       [tg.me, ".bless @news", /a chat and not a user/],
       [tg.me, `.grace @${user.username}`, /a user and not a chat/],

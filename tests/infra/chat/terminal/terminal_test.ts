@@ -97,7 +97,7 @@ Deno.test("a run ends when its requests have, and says whether each succeeded", 
 Deno.test("an earlier run's request is waited for, and is made again if it never got out", async () => {
   await using folder = tempFolder();
   const left = [];
-  for (const [input, failures] of [[".vdl published", 0], [".vdl cut short", Infinity]] as const) {
+  for (const [input, failures] of [[".vdl published", 0], [".vdl cut\0short", Infinity]] as const) {
     await using terminal = await run(folder.path, input, { failures });
     left.push(terminal.seen.heard[0]);
   }
