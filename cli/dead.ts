@@ -10,16 +10,16 @@ import { loadSettings } from "./settings/mod.ts";
 import { openBroker } from "./wiring/backends.ts";
 
 const SHORT_ID = 8;
+const HEADINGS = ["ID", "WHEN", "ACTOR", "TYPE", "REQUEST", "TRIES", "WHY"];
+const DONE = { replay: "replayed", drop: "dropped" };
 
 /** `galleon dead list` */
 export function list({ json }: { json?: boolean }): Promise<number> {
   return withLetters(async (letters) => {
     const all = await letters.list();
-    if (json) { for (const letter of all) print(formatJson(letter)); }
-    else if (all.length === 0) note("There are no dead letters.");
-    else {print(
-        columns([["ID", "WHEN", "ACTOR", "TYPE", "REQUEST", "TRIES", "WHY"], ...all.map(row)]),
-      );}
+    if (json) return all.forEach((letter) => print(formatJson(letter)));
+    if (all.length === 0) return note("There are no dead letters.");
+    print(columns([HEADINGS, ...all.map(row)]));
   });
 }
 
@@ -41,17 +41,20 @@ export function settle(
   ids: string[],
   { all }: { all?: boolean },
 ): Promise<number> {
-  if (Boolean(all) === ids.length > 0) throw new Error(`Give the ids to ${action}, or else --all.`);
+  if (all ? ids.length > 0 : ids.length === 0) {
+    throw new Error(`Give the ids to ${action}, or else --all.`);
+  }
   return withLetters(async (letters) => {
     const found = await letters.list();
     const chosen = all
       ? found.filter(({ actor }) => action === "drop" || actor).reverse()
       : ids.map((id) => pick(found, id));
     if (chosen.length === 0) note(`There are no dead letters to ${action}.`);
-    for (const { id } of new Set(chosen)) {
-      const done = await letters[action](id);
-      print(`${id} ${done ? action === "drop" ? "dropped" : "replayed" : "had gone already"}`);
-    }
+    const unrouted = action === "replay" && chosen.find(({ actor }) => !actor);
+    if (unrouted) throw new Error(`${unrouted.id} cannot be replayed. ${unrouted.error}`);
+    const wanted = [...new Set(chosen.map(({ id }) => id))];
+    const done = await letters[`${action}All`](wanted);
+    for (const id of wanted) print(`${id} ${done.has(id) ? DONE[action] : "had gone already"}`);
   });
 }
 

@@ -18,7 +18,7 @@ export const systemClock: Clock = {
         ? setTimeout(() => arm(left - LONGEST_TIMER), LONGEST_TIMER)
         : setTimeout(callback, left);
     };
-    arm(ms);
+    arm(Math.max(0, ms));
     return () => clearTimeout(timer);
   },
 };

@@ -1,5 +1,12 @@
 import { createHash } from "node:crypto";
 
+/** What a message's id and its correlation id must be. AMQP's properties hold 255 bytes. */
+export const ID_PATTERN = /^[!-~]{1,255}$/;
+
+export function isId(value: unknown): value is string {
+  return typeof value === "string" && ID_PATTERN.test(value);
+}
+
 /** A random id of 32 hex digits. */
 export function newId(): string {
   return crypto.randomUUID().replaceAll("-", "");

@@ -6,6 +6,7 @@ export class Outage {
   readonly #log: Logger;
   readonly #server: string;
   #cause?: string;
+  #refused = false;
 
   /** Nothing of the URL but its host and port is ever shown. */
   constructor(log: Logger, name: string, url: URL) {
@@ -23,9 +24,17 @@ export class Outage {
     });
   }
 
+  /** The server is there, but will not let this process in. Waiting is unlikely to mend that. */
+  refused(refusal: Error): void {
+    this.#cause = refusal.message;
+    if (!this.#refused) this.#log.error("{refusal}", { refusal: refusal.message });
+    this.#refused = true;
+  }
+
   ended(): void {
     if (this.#cause !== undefined) this.#log.info("{server} is back", { server: this.#server });
     this.#cause = undefined;
+    this.#refused = false;
   }
 
   /** For a call that failed because of it. */

@@ -4,7 +4,7 @@ import type { Broker, Parcel } from "./broker/contract.ts";
 import { type Clock, systemClock } from "./clock.ts";
 import { currentContext } from "./context.ts";
 import { AskError } from "./errors.ts";
-import { deriveId, newId } from "./ids.ts";
+import { deriveId, isId, newId } from "./ids.ts";
 import { encode, faults, MAX_MESSAGE_BYTES, tooLarge } from "./mailbox/envelope.ts";
 import { HEADER } from "./mailbox/headers.ts";
 import type { Envelope, MessageType } from "./message.ts";
@@ -75,6 +75,12 @@ function wrap(type: MessageType, payload: unknown, key: string | undefined, now:
     throw new TypeError(`The payload of ${type.type} is wrong: ${faults(checked.error)}`);
   }
   const { correlationId, fields, cause, service = "" } = currentContext();
+  if (correlationId !== undefined && !isId(correlationId)) {
+    throw new TypeError(
+      `${JSON.stringify(correlationId)} is not a correlation id. Use 1 to 255 visible ASCII ` +
+        `characters, with no space.`,
+    );
+  }
   const origin = cause?.id ?? correlationId;
   let id: string;
   if (origin === undefined) id = newId();

@@ -105,7 +105,8 @@ export async function testSystem(
   async function idle(): Promise<void> {
     const until = Date.now() + timeoutMs;
     for (let quiet = 0, seen = -1; quiet < QUIET_TURNS; quiet++) {
-      await setImmediate();
+      // On the real clock, the broker takes some of its turns by a timer.
+      await (manual ? setImmediate() : sleep(0));
       const working = busy(system.tree()) > (manual?.sleepers() ?? 0);
       const activity = records.length + messages.length;
       if (working || activity !== seen) [quiet, seen] = [0, activity];

@@ -12,6 +12,9 @@ export interface DeadLetters {
   /** Returns it to its mailbox with `replay` raised by one. False if there is no such letter. */
   replay(id: string): Promise<boolean>;
   drop(id: string): Promise<boolean>;
+  /** Each call reads every letter, so use these for many. They return the ids that were found. */
+  replayAll(ids: readonly string[]): Promise<Set<string>>;
+  dropAll(ids: readonly string[]): Promise<Set<string>>;
 }
 
 const DEATH = [HEADER.letter, HEADER.actor, HEADER.reason, HEADER.error, HEADER.diedAt];
@@ -26,18 +29,24 @@ export function deadLetters(broker: Broker): DeadLetters {
     }
   };
   const settle = async (
-    id: string,
+    ids: readonly string[],
     first: (letter: DeadLetter, delivery: Delivery) => Promise<void>,
-  ): Promise<boolean> => {
-    let found = false;
-    // A crash while it was being shelved may have left a copy.
+  ): Promise<Set<string>> => {
+    const [wanted, found] = [new Set(ids), new Set<string>()];
     await each(async (letter, delivery) => {
-      if (letter.id !== id) return;
-      await (found ? delivery.ack() : first(letter, delivery));
-      found = true;
+      if (!wanted.has(letter.id)) return;
+      // A crash while it was being shelved may have left a copy.
+      await (found.has(letter.id) ? delivery.ack() : first(letter, delivery));
+      found.add(letter.id);
     });
     return found;
   };
+  const replayAll: DeadLetters["replayAll"] = (ids) =>
+    settle(ids, ({ id, actor, error }, delivery) => {
+      if (!actor) throw new Error(`${id} cannot be replayed. ${error}`);
+      return delivery.move(actor, revived(delivery));
+    });
+  const dropAll: DeadLetters["dropAll"] = (ids) => settle(ids, (_, delivery) => delivery.ack());
   return {
     async list({ limit = Infinity } = {}) {
       const letters = new Map<string, DeadLetter>();
@@ -51,12 +60,10 @@ export function deadLetters(broker: Broker): DeadLetters {
       await each((letter) => void (letter.id === id && (found = letter)));
       return found;
     },
-    replay: (id) =>
-      settle(id, ({ actor, error }, delivery) => {
-        if (!actor) throw new Error(`${id} cannot be replayed. ${error}`);
-        return delivery.move(actor, revived(delivery));
-      }),
-    drop: (id) => settle(id, (_, delivery) => delivery.ack()),
+    replay: async (id) => (await replayAll([id])).has(id),
+    drop: async (id) => (await dropAll([id])).has(id),
+    replayAll,
+    dropAll,
   };
 }
 

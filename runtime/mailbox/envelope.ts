@@ -1,12 +1,12 @@
 import { Buffer } from "node:buffer";
 import { z } from "zod";
 import { messageOf } from "../errors.ts";
+import { ID_PATTERN } from "../ids.ts";
 import type { Envelope } from "../message.ts";
 
 export const MAX_MESSAGE_BYTES = 1024 * 1024;
 
-// AMQP's properties hold 255 bytes.
-const Id = z.string().regex(/^[!-~]{1,255}$/, "must be 1 to 255 visible ASCII characters");
+const Id = z.string().regex(ID_PATTERN, "must be 1 to 255 visible ASCII characters");
 
 /** What every message has, whatever its type. */
 export const EnvelopeHead = z.object({

@@ -2,6 +2,7 @@ import type { Actor, Handler } from "../actor.ts";
 import type { Delivery } from "../broker/contract.ts";
 import type { Context } from "../context.ts";
 import { messageOf } from "../errors.ts";
+import { isId } from "../ids.ts";
 import type { Envelope } from "../message.ts";
 import { carriedFields, decode, faults, Unusable } from "./envelope.ts";
 import { HEADER } from "./headers.ts";
@@ -40,7 +41,7 @@ export function contextOf(service: string, { headers }: Delivery, message?: Enve
   const named = headers[HEADER.correlationId];
   return {
     service,
-    correlationId: message?.correlation_id ?? (typeof named === "string" ? named : undefined),
+    correlationId: message?.correlation_id ?? (isId(named) ? named : undefined),
     fields: message ? carriedFields(message) : {},
     log: logFields(headers[HEADER.log]),
     cause: message && { id: message.id, published: new Map() },

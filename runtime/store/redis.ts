@@ -63,8 +63,8 @@ export async function redisStore(
   redis.on("error", (error: Error) => {
     if (/^(WRONGPASS|NOAUTH)/.test(error.message)) {
       refusal = new Fatal(`Redis at ${address.host} refused the password: ${error.message}`);
-    }
-    if (!closed) outage.began(error);
+      outage.refused(refusal);
+    } else if (!closed) outage.began(error);
     firstTry.resolve();
   });
   redis.on("close", () => {
@@ -81,7 +81,8 @@ export async function redisStore(
       )
       : undefined;
     usable = !refusal;
-    if (usable) outage.ended();
+    if (refusal) outage.refused(refusal);
+    else outage.ended();
     firstTry.resolve();
   });
 

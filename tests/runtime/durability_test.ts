@@ -20,7 +20,8 @@ function consumers(place) {
   const program = fileURLToPath(new URL("consumer.ts", import.meta.url));
   const args = ["run", "--quiet", ...permissions, program, JSON.stringify(place), path];
   return {
-    spawn: () => owned.use(new Process(Deno.execPath(), args)),
+    spawn: (stallsAt = Infinity) =>
+      owned.use(new Process(Deno.execPath(), [...args, String(stallsAt)])),
     done: () => new Set(Deno.readTextFileSync(path).split("\n").slice(0, -1)).size,
     [Symbol.asyncDispose]: () => owned.disposeAsync(),
   };
@@ -32,10 +33,9 @@ onBothBrokers("durability", {
     await broker.declare("worker", [Job.type]);
     await Promise.all(range(10_000).map((n) => sender(broker).publish(Job, { n })));
     await using workers = consumers(place);
-    const first = workers.spawn();
+    const first = workers.spawn(9_000);
     await eventually(() => workers.done() > 500, { everyMs: 5 });
     await first.stop("SIGKILL");
-    assert.ok(workers.done() < 10_000, "it was killed midway");
     workers.spawn();
     await eventually(() => workers.done() === 10_000);
     assert.deepEqual(await deadLetters(broker).list(), []);
@@ -164,11 +164,16 @@ Deno.test("RabbitMQ in trouble", { ignore: !hasRabbit }, async (t) => {
   });
 
   await t.step("a wrong password, virtual host or queue is named", async () => {
+    using logs = captureLogs();
     const at = `127.0.0.1:${rabbit.port}`;
     await assert.rejects(
       rabbitBroker(`amqp://guest:no@${at}`),
       /refused the user "guest" or its password/,
     );
+    // The log is all that tells of it when the broker comes up after the process.
+    assert.deepEqual(logs.records.map(({ level, message }) => [level, message]), [
+      ["error", `RabbitMQ at ${at} refused the user "guest" or its password.`],
+    ]);
     await assert.rejects(
       rabbitBroker(`amqp://${at}/nowhere`),
       /refused the virtual host "nowhere"/,

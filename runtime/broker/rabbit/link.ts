@@ -73,9 +73,14 @@ export class Link {
       for (let failures = 1; !signal.aborted; failures++) {
         const cause = await stay().then((why) => (failures = 1, why), (error) => error);
         if (signal.aborted) break;
-        if (REFUSED.test(messageOf(cause))) tried.reject(refusal(url, cause));
-        else tried.resolve();
-        outage.began(cause ?? "the connection was closed");
+        if (REFUSED.test(messageOf(cause))) {
+          const fatal = refusal(url, cause);
+          tried.reject(fatal);
+          outage.refused(fatal);
+        } else {
+          tried.resolve();
+          outage.began(cause ?? "the connection was closed");
+        }
         await sleep(backoffDelay(RECONNECT, failures), { signal }).catch(() => {});
       }
       tried.resolve();

@@ -13,8 +13,7 @@ import {
   type Delivery,
   type Parcel,
   type Shelf,
-  UNROUTED,
-  UNROUTED_LOGS,
+  shelfFor,
 } from "../contract.ts";
 import { Requests } from "../requests.ts";
 import { CALL_TIMEOUT_MS, Calls } from "./calls.ts";
@@ -294,10 +293,11 @@ class RabbitBroker implements Broker {
   }
 
   async #adopt(): Promise<void> {
-    for (const shelf of [UNROUTED, UNROUTED_LOGS] as const) {
+    const wanted = new Set([...this.#mailboxes.values()].flatMap((types) => [...types]));
+    // Browsing fetches a whole shelf, so one that can hold nothing for this process is left alone.
+    for (const shelf of new Set([...wanted].flatMap((type) => shelfFor(type) ?? []))) {
       await this.browse(shelf, async (delivery) => {
-        const wanted = [...this.#mailboxes.values()].some((types) => types.has(delivery.type));
-        if (wanted) await delivery.move("");
+        if (wanted.has(delivery.type)) await delivery.move("");
       });
     }
   }

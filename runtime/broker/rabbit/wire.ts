@@ -1,4 +1,5 @@
 import type { Message, Options } from "amqplib";
+import { isId } from "../../ids.ts";
 import { HEADER } from "../../mailbox/headers.ts";
 import type { Parcel } from "../contract.ts";
 
@@ -7,13 +8,12 @@ const BROKERS_OWN = /^(x-(first-|last-)?death|x-(delivery|acquired)-count|b?cc$)
 
 export function propertiesOf({ id, type, headers }: Parcel): Options.Publish {
   const correlationId = headers[HEADER.correlationId];
-  const fits = typeof correlationId === "string" && /^[!-~]{1,255}$/.test(correlationId);
   return {
     persistent: true,
     contentType: "application/json",
     messageId: id,
     type,
-    correlationId: fits ? correlationId : undefined,
+    correlationId: isId(correlationId) ? correlationId : undefined,
     headers,
   };
 }

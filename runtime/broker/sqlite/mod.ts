@@ -1,4 +1,3 @@
-import { clearImmediate, setImmediate } from "node:timers";
 import { type Clock, systemClock } from "../../clock.ts";
 import { newId } from "../../ids.ts";
 import { logger } from "../../log/logger.ts";
@@ -16,6 +15,7 @@ import {
 import { Requests } from "../requests.ts";
 import { becomeOwner, reapOwners, replyBox } from "./owners.ts";
 import { openTables, readyRows, type Row, type Tables } from "./tables.ts";
+import { type NextTurn, turns } from "./turns.ts";
 
 /** How soon the writes of another process are noticed. */
 const POLL_MS = 100;
@@ -47,13 +47,14 @@ class SqliteBroker implements Broker {
   readonly #path: string;
   readonly #clock: Clock;
   readonly #tables: Tables;
+  readonly #nextTurn: NextTurn;
   readonly #takers = new Set<Taker>();
   readonly #requests = new Requests();
   /** Good for one transaction, since another process may bind a mailbox at any time. */
   readonly #routes = new Map<string, string[]>();
   #writes: (() => void)[] = [];
   #committed?: PromiseWithResolvers<void>;
-  #turn?: ReturnType<typeof setImmediate>;
+  #cancelTurn?: () => void;
   #alarm?: { at: number; cancel(): void };
   #ownership?: DisposableStack;
   #failing = false;
@@ -61,6 +62,7 @@ class SqliteBroker implements Broker {
   constructor(path: string, clock: Clock) {
     this.#path = path;
     this.#clock = clock;
+    this.#nextTurn = turns(clock);
     this.#tables = openTables(path);
   }
 
@@ -210,13 +212,13 @@ class SqliteBroker implements Broker {
   }
 
   #wake(): void {
-    this.#turn ??= setImmediate(() => this.#commit());
+    this.#cancelTurn ??= this.#nextTurn(() => this.#commit());
   }
 
   #commit(): void {
     const [writes, committed] = [this.#writes, this.#committed];
-    if (this.#turn) clearImmediate(this.#turn);
-    [this.#writes, this.#committed, this.#turn] = [[], undefined, undefined];
+    this.#cancelTurn?.();
+    [this.#writes, this.#committed, this.#cancelTurn] = [[], undefined, undefined];
     this.#routes.clear();
     let taken: [Taker, Row[]][];
     try {

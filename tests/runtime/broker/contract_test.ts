@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { LETTERS, UNROUTED } from "../../../runtime/broker/contract.ts";
+import { LETTERS, UNROUTED, UNROUTED_LOGS } from "../../../runtime/broker/contract.ts";
 import { eventually } from "../../support/wait.ts";
 import { onBothBrokers } from "../backends.ts";
 
@@ -93,6 +93,18 @@ onBothBrokers("the broker contract", {
     const got = await (await taking(late, "box")).count(2);
     assert.deepEqual(ids(got).sort(), ["commands.a", "logs.a"]);
     assert.deepEqual(await shelved(early, UNROUTED), ["commands.b"]);
+  },
+
+  async "waiting logs are not read by a process that takes none"({ connect }) {
+    const broker = await connect();
+    await broker.publish(parcel("log", "logs.a"));
+    await broker.publish(parcel("command", "commands.a"));
+    await broker.declare("box", ["commands.a"]);
+    await (await taking(broker, "box")).count(1);
+    await shelved(broker, UNROUTED);
+    const returns = [];
+    await broker.browse(UNROUTED_LOGS, (each) => void returns.push(each.returns));
+    assert.deepEqual(returns, [0]);
   },
 
   async "readers of a shelf at one time each see all of it, and leave it as it was"({ connect }) {

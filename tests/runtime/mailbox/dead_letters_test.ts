@@ -93,7 +93,7 @@ onBothBrokers("dead letters", {
       [changed({ filler: "x".repeat(1 << 20) }), "too-large", /the most is 1048576/],
     ];
     for (const [text] of bad) {
-      const headers = { "x-log": "{oops", "x-failures": "many" };
+      const headers = { "x-log": "{oops", "x-failures": "many", "x-correlation-id": "a b" };
       await broker.publish({
         id: "",
         type: Job.type,
@@ -110,6 +110,10 @@ onBothBrokers("dead letters", {
     }
     await eventually(() => handled.length);
     assert.deepEqual([handled, system.tree().restarts], [[2], 0]);
+
+    const [kept, ...ids] = letters.map(({ id }) => id);
+    assert.deepEqual(await deadLetters(broker).dropAll([...ids, "gone"]), new Set(ids));
+    assert.deepEqual((await deadLetters(broker).list()).map(({ id }) => id), [kept]);
   },
 
   async "a message that crashes its actor every time dies alone"({ connect }) {

@@ -214,10 +214,14 @@ onBothBrokers("delivery", {
     assert.deepEqual(rest, [[1, 1], [2, 1], [3, 1]]);
   },
 
-  async "a wrong or oversized payload is refused as it is published"({ connect }) {
+  async "what no receiver could use is refused as it is published"({ connect }) {
     const { publish } = sender(await connect());
     await assert.rejects(publish(Job, { n: "1" }), /payload of commands.work.job is wrong: n:/);
     await assert.rejects(publish(Job, { n: 1, key: "é".repeat(600_000) }), /the most is 1048576/);
     await assert.rejects(publish(Job, { n: 1 }, { delayMs: NaN }), /delayMs is NaN/);
+    for (const correlationId of ["order 1", "é", "", "x".repeat(256)]) {
+      const sent = withContext({ correlationId }, () => publish(Job, { n: 1 }));
+      await assert.rejects(sent, /is not a correlation id/);
+    }
   },
 });

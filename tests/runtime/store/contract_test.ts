@@ -93,6 +93,25 @@ Deno.test(
   },
 );
 
+Deno.test(
+  "a Redis that starts late and refuses the password says so, once",
+  { ignore: !hasRedis },
+  async () => {
+    using logs = captureLogs();
+    await using redis = await startRedis({ password: "right" });
+    await redis.stop();
+    await using store = await redisStore(`redis://:wrong@127.0.0.1:${redis.port}`);
+    await redis.start();
+    await eventually(async () =>
+      /WRONGPASS:count=([3-9]|\d\d)/.test(await redis.command("INFO", "errorstats"))
+    );
+    await assert.rejects(store.get("t", "k"), /refused the password/);
+    const said = logs.records.filter(({ logger }) => logger === "runtime.store");
+    assert.deepEqual(said.map(({ level }) => level), ["warn", "error"]);
+    assert.match(said[1].message, /refused the password/);
+  },
+);
+
 Deno.test("Redis keys of a newer format are refused", { ignore: !hasRedis }, async () => {
   await using redis = await startRedis();
   await redis.command("SET", "galleon:format", "2");
