@@ -9,6 +9,10 @@
 import type { Command } from "commander";
 import { join } from "node:path";
 import { ROUTES } from "../actors/dashboard/routes.ts";
+import { OWN_COMMANDS } from "../actors/gateway/own_commands.ts";
+import { declaration as logger } from "../actors/logger/commands.ts";
+import { declaration as mediaPirate } from "../actors/media_pirate/mod.ts";
+import { declaration as quartermaster } from "../actors/quartermaster/mod.ts";
 import { program } from "../cli/main.ts";
 import { messageDocument } from "../cli/schemas.ts";
 import { groups } from "../cli/settings/groups.ts";
@@ -24,6 +28,7 @@ export function surface(): string[] {
   const facts = [
     ...commandFacts(program(), "command"),
     ...Object.keys(SERVICES).map((name) => `actor ${name}`),
+    ...chatFacts(),
     ...settingFacts(groups),
     ...ROUTES.map(({ method, path, access }) => `route ${method} ${path} (${access})`),
     ...messageFacts(),
@@ -49,6 +54,12 @@ function commandFacts(command: Command, parent: string): string[] {
     ),
     ...commands.flatMap((one) => commandFacts(one, at)),
   ];
+}
+
+function chatFacts(): string[] {
+  const declared = [logger, mediaPirate, quartermaster].flatMap(({ commands }) => commands);
+  return [...OWN_COMMANDS, ...declared]
+    .map(({ name, owner_only }) => `chat .${name} (${owner_only ? "owners" : "guests"})`);
 }
 
 function settingFacts(all: readonly Group[]): string[] {

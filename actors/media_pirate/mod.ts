@@ -13,7 +13,7 @@ import type { RateLimiter } from "../rate_limit.ts";
 import { admit, orderAgain } from "./admit.ts";
 import { orderEntries, readCommand } from "./order.ts";
 
-const declaration: Declaration = {
+export const declaration: Declaration = {
   commands: [
     {
       name: "vdl",

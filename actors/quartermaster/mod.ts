@@ -17,7 +17,7 @@ import {
 import { cancelJob, cancelRequest, noteRequest } from "./cancel.ts";
 import { listJobs, showQueue } from "./queue.ts";
 
-const declaration: Declaration = {
+export const declaration: Declaration = {
   commands: [
     { name: "queue", usage: "", help: "Lists your downloads." },
     { name: "cancel", usage: "", help: "Withdraws your latest request, or the one replied to." },

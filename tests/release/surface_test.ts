@@ -12,7 +12,15 @@ const lost = (before: string[], after: string[]) => [...new Set(before).differen
 Deno.test("the public surface only grows (for a break that is meant, `deno task surface`)", () => {
   const recorded = readFileSync(SNAPSHOT, "utf8").trim().split(/\r?\n/);
   const kinds = new Set(recorded.map((line) => line.split(" ")[0]));
-  assert.deepEqual([...kinds], ["actor", "command", "export", "message", "route", "setting"]);
+  assert.deepEqual([...kinds], [
+    "actor",
+    "chat",
+    "command",
+    "export",
+    "message",
+    "route",
+    "setting",
+  ]);
   assert.deepEqual(lost(recorded, surface()), []);
 });
 
