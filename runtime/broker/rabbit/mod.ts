@@ -85,7 +85,7 @@ class RabbitBroker implements Broker {
     });
     this.#calls = new Calls(this.#inward, this.#outage, this.#closing.signal);
     this.tried = Promise.all([this.#inward.tried, this.#outward.tried]);
-    this.#publisher = new Publisher(this.#outward, (channel) => this.#declareAll(channel));
+    this.#publisher = new Publisher(this.#outward, this.#declareAll.bind(this));
   }
 
   declare(mailbox: string, types: readonly string[]): Promise<void> {
@@ -175,12 +175,19 @@ class RabbitBroker implements Broker {
     await Promise.all([this.#inward.close(), this.#outward.close()]);
   }
 
-  async #declareAll(channel: Channel): Promise<void> {
+  async #declareAll(channel: Channel, missing: string[]): Promise<void> {
     await this.#topology.declareBase(channel);
     for (const [mailbox, types] of this.#mailboxes) {
       await this.#topology.declareMailbox(channel, mailbox, types);
     }
     await this.#topology.declareDelays(channel);
+    // A replay or a delayed parcel may be for an actor that runs elsewhere, or no longer at all.
+    for (const queue of missing) {
+      const mailbox = queue.slice(this.#topology.queue("").length);
+      if (!mailbox.startsWith("runtime.")) {
+        await this.#topology.declareMailbox(channel, mailbox, []);
+      }
+    }
   }
 
   #declareBase(): Promise<void> {

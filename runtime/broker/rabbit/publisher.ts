@@ -25,6 +25,7 @@ const REOPEN_MS = 250;
 /** Publishes with confirms. What a lost connection leaves unconfirmed is sent again, in order. */
 export class Publisher {
   readonly #pending = new Set<Pending>();
+  readonly #missing = new Set<string>();
   readonly #closing = new AbortController();
   readonly #ended: Promise<void>;
   #channel?: ConfirmChannel;
@@ -32,8 +33,8 @@ export class Publisher {
   #holds = 0;
   #reopen = (): void => {};
 
-  /** `prepare` runs on each new channel, before anything is sent on it. */
-  constructor(link: Link, prepare: (channel: Channel) => Promise<void>) {
+  /** `prepare` runs on each new channel before anything is sent, and makes the `missing` queues. */
+  constructor(link: Link, prepare: (channel: Channel, missing: string[]) => Promise<void>) {
     const { signal } = this.#closing;
     const serve = async (): Promise<void> => {
       const channel = await link.confirmChannel(signal);
@@ -41,7 +42,8 @@ export class Publisher {
       this.#reopen = over.resolve;
       channel.once("close", over.resolve).on("return", (message) => this.#returned(message));
       try {
-        await prepare(channel);
+        await prepare(channel, [...this.#missing]);
+        this.#missing.clear();
         this.#channel = channel;
         this.#sendWaiting();
         await over.promise;
@@ -112,6 +114,7 @@ export class Publisher {
       const same = pending.properties.messageId === properties.messageId;
       if (same && pending.key === fields.routingKey) pending.returned = true;
     }
+    this.#missing.add(fields.routingKey);
     this.#reopen();
   }
 

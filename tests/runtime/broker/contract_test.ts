@@ -76,6 +76,15 @@ onBothBrokers("the broker contract", {
     assert.equal(await broker.depth("other"), 1);
   },
 
+  async "a move to a mailbox that has been deleted keeps the parcel there"({ connect }) {
+    const broker = await connect();
+    await broker.declare("box", ["events.a"]);
+    await broker.publish(parcel("1"));
+    const [first] = await (await taking(broker, "box")).count(1);
+    first.move("gone").catch(() => {});
+    await eventually(async () => await broker.depth("gone") === 1);
+  },
+
   async "a delayed parcel outlives the connection that sent it"({ connect }) {
     const first = await connect();
     await first.declare("box", ["events.a"]);
