@@ -10,7 +10,6 @@ import { onBehalfOf } from "./waiter.ts";
 import { jobOfFolder, listFolders, sweepFolders } from "./work_folder.ts";
 
 const log = logger("download.queue");
-const IDLE_MS = 60_000;
 
 /**
  * Starts this tier's jobs as slots come free, until the actor ends. It is woken by each order and
@@ -24,6 +23,8 @@ export async function schedule(engine: Engine, life: Life): Promise<void> {
   let positions = new Map<string, number>();
   let alarm = Promise.withResolvers<void>();
   let idle = false;
+  // A paused worker keeps its job's check too, so no message would tell us that its lease ran out.
+  const idleMs = Math.min(60_000, limits.leaseMs / 2);
   const wake = (): void => alarm.resolve();
 
   /** Returns how long until it is worth looking again. */
@@ -43,7 +44,7 @@ export async function schedule(engine: Engine, life: Life): Promise<void> {
       (taken ? busy : queued).push(job);
     }
 
-    let wait = all.length > 0 ? tickMs(limits) : IDLE_MS;
+    let wait = all.length > 0 ? tickMs(limits) : idleMs;
     const left: string[] = [];
     for (const { job, first } of fairOrder(queued, busy, servedAt)) {
       const early = Math.max(readyAt(job, folders), pauses.get(job.host ?? "") ?? 0) - clock.now();
@@ -115,7 +116,7 @@ export async function schedule(engine: Engine, life: Life): Promise<void> {
       if (!await engine.inOutage(clock) && !failing) log.error("The queue is stuck", { error });
       failing = true;
     }
-    idle = wait === IDLE_MS;
+    idle = wait > tickMs(limits);
     const cancel = clock.after(wait, wake);
     await alarm.promise;
     cancel();

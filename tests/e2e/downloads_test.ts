@@ -133,7 +133,7 @@ Deno.test("a fleet answers each request once", {
   const longGate = site.gate("/long.mp4", { at: 3 * MB });
   const longRequest = say(`.vdl ${site.file("/long.mp4", large[0])}`);
   await eventually(() => bytesIn(work) > 2.5 * MB);
-  const [longBegan, longRequests] = [Date.now(), site.requests("/long.mp4")];
+  const longBegan = Date.now();
 
   await t.step(
     "50 requests through two MediaPirates make one download and one upload",
@@ -171,7 +171,7 @@ Deno.test("a fleet answers each request once", {
       await eventually(() => Date.now() - longBegan > 3 * CONSUMER_TIMEOUT_MS);
       longGate.release();
       assert.equal((await final(longRequest)).file?.sha256, digestOf(large[0]));
-      assert.equal(site.requests("/long.mp4"), longRequests);
+      assert.equal(site.requests("/long.mp4"), 4, "A look and a fetch, before and after hand-over");
     },
   );
 

@@ -8,7 +8,8 @@ import { clip, sizedClip } from "../../support/clips.ts";
 import { type Bot, botTest, digestOf, MB } from "./rig.ts";
 
 const [small, large] = await Promise.all([clip(), sizedClip(6 * MB)]);
-const HEAVY = { limits: { quickBytes: 1 * MB } };
+/** Every download is handed over before its first byte. */
+const HEAVY = { limits: { quickMs: 1 } };
 
 /** A download that is held half way. */
 async function halfWay(bot: Bot) {
@@ -61,6 +62,20 @@ botTest("a job whose worker keeps dying is given up", HEAVY, async (bot) => {
   await bot.run("quartermaster");
   assert.equal(await request.reason(), "interrupted");
   assert.equal(bot.logged("Gave up")[0].level, "error");
+});
+
+botTest("an idle worker finds a job that no message tells it of", {
+  limits: { ...HEAVY.limits, leaseMs: 1000, checkMs: 3_600_000 },
+}, async (bot) => {
+  const { request, release } = await halfWay(bot);
+  await bot.workers[1].stop();
+  release();
+  const [[id, job]] = await bot.kit.store.list("download.jobs.v1");
+  await bot.kit.store.delete("download.jobs.v1", id);
+  await bot.run("quartermaster");
+  await bot.until(() => bot.workFiles().length === 0);
+  await bot.kit.store.set("download.jobs.v1", id, job);
+  await bot.until(() => request.answered(), "a takeover", 30_000);
 });
 
 botTest("a replay is a new try, and its answer carries the replay's number", {}, async (bot) => {

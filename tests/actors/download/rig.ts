@@ -145,9 +145,9 @@ async function rig(options: Options) {
     return [...byItem.keys()].sort().map((item) => byItem.get(item)!);
   }
 
-  function until<T>(probe: () => T, what = String(probe)) {
+  function until<T>(probe: () => T, what = String(probe), timeoutMs = 60_000) {
     const story = () => kit.logs.slice(-25).map((x) => `${x.message} ${x.error?.message ?? ""}`);
-    return eventually(probe, { everyMs: 20, what: () => [what, ...story()].join("\n") });
+    return eventually(probe, { timeoutMs, everyMs: 20, what: () => [what, ...story()].join("\n") });
   }
 
   async function say(line: string, { user = "owner", chat = "group:1", ...said }: Said = {}) {
