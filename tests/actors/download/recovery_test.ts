@@ -148,7 +148,7 @@ botTest(
 );
 
 botTest("an object store that stays down ends in an answer", {
-  limits: { outageMs: 200 },
+  limits: { ...HEAVY.limits, outageMs: 200 },
 }, async (bot) => {
   const { request, release } = await halfWay(bot);
   bot.down.objects = true;

@@ -47,7 +47,8 @@ Deno.test("a worker updates by itself unless that is turned off", async () => {
   for (const autoUpdate of [true, false]) {
     await using folder = tempFolder();
     const tools = { update: mock.fn(() => Promise.resolve({ outcome: "current", version: "1" })) };
-    const parts = { tools, autoUpdate, workDir: folder.path, limits: { checkMs: 3000 } };
+    const limits = { checkMs: 3000, leaseMs: 20_000 };
+    const parts = { tools, autoUpdate, workDir: folder.path, limits };
     await using kit = await testSystem(({ store }) => [
       quartermaster({ ...parts, store } as unknown as DownloadOptions),
     ]);
