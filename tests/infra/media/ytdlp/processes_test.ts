@@ -104,6 +104,14 @@ Deno.test("a forking worker", async (t) => {
     assert.deepEqual(await processesWith(cache.path), [worker]);
   });
 
+  await t.step("leaves no process when it refuses a live stream", async () => {
+    const segment = site.file("/0.ts", bytes);
+    const playlist = `#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n${segment}`;
+    await kit.fails(site.text("/live.m3u8", playlist), "live");
+    assert.deepEqual(await processesWith(cache.path), await workers());
+    assert.deepEqual(await processesWith(site.origin), []);
+  });
+
   await t.step("carries no cookie that a site set to the next job", async () => {
     await kit.files(site.file("/sets.mp4", bytes, { headers: { "set-cookie": "a=1" } }));
     assert.equal(site.log.at(-1)!.headers.cookie, "a=1");
