@@ -1,5 +1,3 @@
-import { hostname } from "node:os";
-import process from "node:process";
 import { z } from "zod";
 import type { Broker } from "./broker/contract.ts";
 import { type Clock, settlesWithin } from "./clock.ts";
@@ -75,7 +73,7 @@ export interface Heartbeat {
 }
 
 export function heartbeat(root: Node, store: Store, clock: Clock): Heartbeat {
-  const where = { instance: newId(), host: hostname(), pid: process.pid };
+  const where = { instance: newId(), host: hostname(), pid: Deno.pid };
   const actors = [...root.actors()];
   const [living, names] = [beats(store), known(store)];
   const keyOf = (path: string): string => `${where.instance}/${path}`;
@@ -116,4 +114,10 @@ export function heartbeat(root: Node, store: Store, clock: Clock): Heartbeat {
       await settlesWithin(Promise.allSettled(removals), PATIENCE_MS);
     },
   };
+}
+
+/** The name is not worth a prompt, or a failed start. */
+function hostname(): string {
+  const { state } = Deno.permissions.querySync({ name: "sys", kind: "hostname" });
+  return state === "granted" ? Deno.hostname() : "unknown";
 }

@@ -112,8 +112,8 @@ Deno.test("another project runs the runtime's example from its tarball, type-che
       .replace("../runtime/testing.ts", "galleon-runtime/testing");
     fs.writeFileSync(path(name), source);
   }
-  assert.match(await here(Deno.execPath(), "run", "--check=all", "-A", "bakery.ts"), /shelf: rye/);
-  assert.match(await here(Deno.execPath(), "test", "-A", "bakery_test.ts"), /[1-9]\d* passed/);
+  assert.match(await here(Deno.execPath(), "run", "--check=all", "bakery.ts"), /shelf: rye/);
+  assert.match(await here(Deno.execPath(), "test", "bakery_test.ts"), /[1-9]\d* passed/);
 
   fs.writeFileSync(
     path("wrong.ts"),

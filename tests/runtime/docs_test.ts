@@ -16,8 +16,13 @@ Deno.test("the manual's examples are the ones that are tested, and print what it
       .replace("../runtime/testing.ts", "galleon-runtime/testing");
     assert.ok(manual.includes(code), `docs/runtime.md has examples/${name}`);
   }
-  const args = ["run", "-q", ...permissions, join(projectRoot, "examples/bakery.ts")];
+  const args = ["run", "-q", join(projectRoot, "examples/bakery.ts")];
   assert.ok(manual.includes(`\n${await runProgram(Deno.execPath(), args)}\`\`\``));
+});
+
+Deno.test("the test kit needs no permission", async () => {
+  const args = ["test", "--no-check", "--no-prompt", join(projectRoot, "examples/bakery_test.ts")];
+  assert.match(await runProgram(Deno.execPath(), args), /1 passed/);
 });
 
 Deno.test("a wrong payload, field or reply is a type error", async () => {

@@ -62,7 +62,7 @@ onBothBrokers("durability", {
 });
 
 Deno.test("RabbitMQ in trouble", { ignore: !hasRabbit }, async (t) => {
-  await using rabbit = await startRabbit({ consumerTimeoutMs: 4_000 });
+  await using rabbit = await startRabbit({ consumerTimeoutMs: 600_000 });
 
   await t.step("a restart loses none of 10,000 messages, and is said once", async () => {
     using logs = captureLogs();
@@ -97,7 +97,11 @@ Deno.test("RabbitMQ in trouble", { ignore: !hasRabbit }, async (t) => {
     await Promise.all([unconfirmed, during]);
     await eventually(() => done.size === 10_001, { timeoutMs: 120_000 });
     const said = logs.records.filter(({ logger }) => logger === "runtime.broker");
-    assert.deepEqual(said.map(({ level }) => level), ["warn", "warn", "info", "info"]);
+    assert.deepEqual(
+      said.map(({ level }) => level),
+      ["warn", "warn", "info", "info"],
+      said.map(({ message }) => message).join("\n"),
+    );
     assert.deepEqual([system.tree().restarts, await deadLetters(broker).count()], [0, 0]);
   });
 
@@ -126,6 +130,8 @@ Deno.test("RabbitMQ in trouble", { ignore: !hasRabbit }, async (t) => {
   await t.step(
     "consuming resumes after a consumer timeout, and after its queue is deleted",
     async () => {
+      // Only now, or it would cut off the handlers that the first step holds.
+      await rabbit.ctl("eval", "application:set_env(rabbit, consumer_timeout, 2000).");
       await using broker = await rabbitBroker(rabbit.url, { namespace: "timeout" });
       const got = [];
       const worker = actor("worker", [on(Job, async ({ n }, { signal }) => {

@@ -44,12 +44,17 @@ export class Link {
         ...{ signal: cut.signal },
       }).finally(() => signal.removeEventListener("abort", giveUp));
       const socket = (model.connection as unknown as { stream: Socket }).stream;
-      const closed = new Promise((resolve) => model.once("close", resolve));
+      // Some causes come only as an error, just before the close.
+      let fault: unknown;
+      const closed = new Promise((resolve) => model.once("close", (why) => resolve(why ?? fault)));
       const block = (reason?: string): void => {
         this.blocked = reason;
         onBlocked?.();
       };
-      model.on("error", () => {}).on("blocked", block).on("unblocked", () => block());
+      model.on("error", (error) => fault = error).on("blocked", block).on(
+        "unblocked",
+        () => block(),
+      );
       coalesceWrites(socket);
       this.#model = model;
       this.#connected.resolve(model);
