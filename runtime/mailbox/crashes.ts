@@ -1,6 +1,14 @@
 /** A message that was being handled at this many crashes is taken to be their cause. */
 export const MOST_CRASHES = 5;
 
+/**
+ * Where an actor's suspects wait. It is read one message at a time, so that a crash returns only
+ * the suspect in hand, and not those that wait for their turn.
+ */
+export function suspectsOf(actor: string): string {
+  return `runtime.suspects.${actor}`;
+}
+
 /** What to do with a delivery, given the crashes that it has been through. */
 export type Verdict =
   | { do: "handle" | "handle-alone" }

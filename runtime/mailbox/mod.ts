@@ -1,8 +1,8 @@
 import { backoffDelay } from "../backoff.ts";
-import type { Delivery } from "../broker/contract.ts";
+import type { Consumer, Delivery } from "../broker/contract.ts";
 import { enterContext } from "../context.ts";
 import { bury } from "../dead_letters/letter.ts";
-import { judge } from "./crashes.ts";
+import { judge, suspectsOf } from "./crashes.ts";
 import { tryDecode, type Unusable } from "./envelope.ts";
 import { type Desk, turnFor } from "./handle.ts";
 import { HEADER, numberIn } from "./headers.ts";
@@ -40,7 +40,7 @@ export async function openIntake(desk: Desk, dock: Dock): Promise<Intake> {
 
   const setAside = (delivery: Delivery, crashes: number): Promise<void> => {
     const headers = { ...delivery.headers, [HEADER.crashes]: crashes };
-    return delivery.move(name, { headers, delayMs: backoffDelay(SUSPECT_WAIT, 1) });
+    return delivery.move(suspectsOf(name), { headers, delayMs: backoffDelay(SUSPECT_WAIT, 1) });
   };
 
   const refuse = (delivery: Delivery, error: Unusable): Promise<void> =>
@@ -78,18 +78,25 @@ export async function openIntake(desk: Desk, dock: Dock): Promise<Intake> {
   }
 
   const keyed = actor.handlers.some(({ orderBy }) => orderBy);
-  const consumer = await broker.consume(name, {
-    prefetch: concurrency + (keyed ? KEYED_LOOKAHEAD : 0),
-    receive: (delivery) => void receive(delivery)?.catch(life.crash),
-    signal: life.signal,
-  });
+  const consume = (mailbox: string, prefetch: number): Promise<Consumer> =>
+    broker.consume(mailbox, {
+      prefetch,
+      receive: (delivery) => void receive(delivery)?.catch(life.crash),
+      signal: life.signal,
+    });
+  const suspects = await consume(suspectsOf(name), 1);
+  const others = await consume(name, concurrency + (keyed ? KEYED_LOOKAHEAD : 0))
+    .catch((error) => suspects.close().then(() => Promise.reject(error)));
   const drain = (): Promise<void> => {
     draining = true;
-    consumer.pause();
+    suspects.pause();
+    others.pause();
     return lanes.drain();
   };
   // At once, or a crash would let the next message begin in a life that has ended.
   if (life.signal.aborted) drain();
   else life.signal.addEventListener("abort", drain, { once: true });
-  return { busy: () => lanes.busy, drain, close: () => consumer.close().finally(leaveDock) };
+  const close = async (): Promise<void> =>
+    void await Promise.all([suspects.close(), others.close()]).finally(leaveDock);
+  return { busy: () => lanes.busy, drain, close };
 }

@@ -4,6 +4,7 @@ import { abortable, type Clock, settlesWithin } from "../clock.ts";
 import { currentContext, enterContext } from "../context.ts";
 import { Fatal } from "../errors.ts";
 import { logger } from "../log/logger.ts";
+import { suspectsOf } from "../mailbox/crashes.ts";
 import { type Dock, type Intake, openIntake } from "../mailbox/mod.ts";
 import { Node } from "./node.ts";
 import { type Control, supervise } from "./supervise.ts";
@@ -23,9 +24,12 @@ export interface World {
 const GRACE_MS = 5_000;
 const log = logger("runtime.supervisor");
 
-export function declareMailbox(broker: Broker, { name, handlers }: Actor): Promise<void> {
-  if (handlers.length === 0) return Promise.resolve();
-  return broker.declare(name, [...new Set(handlers.map(({ type }) => type.type))]);
+export async function declareMailbox(broker: Broker, { name, handlers }: Actor): Promise<void> {
+  if (handlers.length === 0) return;
+  await Promise.all([
+    broker.declare(name, [...new Set(handlers.map(({ type }) => type.type))]),
+    broker.declare(suspectsOf(name), []),
+  ]);
 }
 
 /** Runs a child once. */
