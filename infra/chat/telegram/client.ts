@@ -1,4 +1,4 @@
-// teleproto, for the life of one connection. All that leans on its inner workings is here.
+// teleproto, for the life of one connection. Only this and bulk.ts lean on its inner workings.
 import { Buffer } from "node:buffer";
 import { createHash, createPublicKey } from "node:crypto";
 import { TelegramClient } from "teleproto/client/TelegramClient.js";
@@ -11,14 +11,13 @@ import type { ProxyInterface } from "teleproto/network/connection/TCPMTProxy.js"
 import { StringSession } from "teleproto/sessions/index.js";
 import type { Api } from "teleproto/tl/index.js";
 import { serializeBytes } from "teleproto/tl/runtime/helpers.js";
+import { type Part, sendPart, streamlineBulk, writeBulk } from "./bulk.ts";
 import { mendProxyCipher } from "./mtproxy.ts";
 import type { Access, Endpoint, Proxy } from "./options.ts";
 
 const FIRST_DATA_CENTRE = 2;
 // A part shares a slow uplink with seven others, and the default of 15 s is too short for that.
 const PART_DEADLINE_MS = 120_000;
-
-export type Part = Api.upload.SaveFilePart | Api.upload.SaveBigFilePart;
 
 /**
  * A client that never reconnects. The library's own reconnection can outlive `destroy`, and a
@@ -45,6 +44,7 @@ export class Client extends TelegramClient<StringSession> implements AsyncDispos
       baseLogger: new Logger(LogLevel.NONE),
     });
     [this.#server, this.#sockets, this.#ended] = [access.server, sockets, ended];
+    streamlineBulk();
     if (access.serverKey) trust(access.serverKey);
     if (access.proxy?.kind === "mtproxy") mendProxyCipher();
     if (access.server) {
@@ -82,7 +82,7 @@ export class Client extends TelegramClient<StringSession> implements AsyncDispos
 
   /** One try on the upload connections. */
   savePart(part: Part, signal: AbortSignal): Promise<boolean> {
-    return this._media.savePart(this.session.dcId, part, signal);
+    return sendPart(part, (ready) => this._media.savePart(this.session.dcId, ready, signal));
   }
 
   override getDC(id: number, forMedia?: boolean): ReturnType<TelegramClient["getDC"]> {
@@ -117,6 +117,10 @@ function ownedSockets(
       if (ended.aborted) await this.close();
       ended.throwIfAborted();
       return this;
+    }
+
+    override write(data: Buffer): void {
+      if (!writeBulk(this, data)) super.write(data);
     }
 
     override close(): Promise<void> {

@@ -1,7 +1,8 @@
 import type { Api } from "teleproto/tl/index.js";
 import { Fatal, logger, sleep } from "../../../runtime/mod.ts";
 import { ChatError } from "../contract.ts";
-import { Client, type Part } from "./client.ts";
+import type { Part } from "./bulk.ts";
+import { Client } from "./client.ts";
 import { chatError, codeOf, isRevoked } from "./errors.ts";
 import type { Access } from "./options.ts";
 import { anyOf, persist, within } from "./patience.ts";

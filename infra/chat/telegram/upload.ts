@@ -5,7 +5,7 @@ import { generateRandomLong } from "teleproto/Helpers.js";
 import { Api } from "teleproto/tl/index.js";
 import { backoffDelay, messageOf, sleep } from "../../../runtime/mod.ts";
 import { ChatError, type ChatSession, type LocalFile } from "../contract.ts";
-import type { Part } from "./client.ts";
+import { free, type Part } from "./bulk.ts";
 import { handleOf } from "./handles.ts";
 import type { Link } from "./link.ts";
 import { inputPeer } from "./peers.ts";
@@ -76,6 +76,7 @@ export function uploader(link: Link, account: string, maxFileBytes: number): Cha
           signal,
         );
         done += bytes.length;
+        free(bytes);
         options.onProgress?.(done);
       }
     }

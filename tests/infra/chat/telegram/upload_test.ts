@@ -52,6 +52,10 @@ test("uploading", async (t) => {
     }
   });
 
+  await t.step("a large part arrives whole, whatever padding its length needs", async () => {
+    for (let extra = -1; extra <= 16; extra++) await deliver(localFile(rig, 64 * 1024 + extra));
+  });
+
   await t.step("a file that is empty, too large or missing is refused unsent", async () => {
     const bytes = tg.stats.uploadedBytes;
     const missing = { ...localFile(rig), path: `${rig.path}/no` };
