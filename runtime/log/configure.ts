@@ -24,6 +24,9 @@ export interface LoggingOptions {
 /** The one sink that LogTape knows. It carries the state, so that LogTape's is the only global. */
 type Hub = ((raw: TapeRecord) => void) & { outputs: readonly LoggingOptions[]; redact: Redact };
 
+/** LogTape copies each record for a sink that does not have this mark. */
+const READS_AT_ONCE = Symbol.for("LogTape.sinkSnapshotPolicy.immediate");
+
 const log = logger("runtime.log");
 
 /**
@@ -110,5 +113,5 @@ function hub(outputs: readonly LoggingOptions[]): Hub {
       if (!atLeast(record.level, levelOf(output, record.logger))) continue;
       for (const sink of output.sinks) deliver(sink, record);
     }
-  }, { outputs, redact });
+  }, { outputs, redact, [READS_AT_ONCE]: true });
 }

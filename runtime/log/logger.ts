@@ -1,4 +1,8 @@
-import { getLogger, type Logger as TapeLogger } from "@logtape/logtape";
+import {
+  getLogger,
+  type Logger as TapeLogger,
+  type LogRecord as TapeRecord,
+} from "@logtape/logtape";
 import { TAPE_LEVEL } from "./convert.ts";
 import type { Level } from "./record.ts";
 
@@ -38,7 +42,17 @@ function bind(tape: TapeLogger, bound: Record<string, unknown>): Logger {
     } catch (error) {
       properties = { ...bound, ...outcome, fields_error: error };
     }
-    tape[TAPE_LEVEL[level]](String(message), properties);
+    // A finished record spares LogTape three copies of the fields. `toRecord` fills the message in.
+    const rawMessage = String(message);
+    const record: TapeRecord = {
+      category: tape.category,
+      level: TAPE_LEVEL[level],
+      message: [rawMessage],
+      rawMessage,
+      timestamp: Date.now(),
+      properties,
+    };
+    tape.emit(record);
   };
   return {
     debug: (message, fields) => write("debug", message, fields),

@@ -50,15 +50,21 @@ const PATTERNS: readonly RegExp[] = [
 const WORD = /^[a-z\d_.]*$/;
 const SUSPECT = /[:=/\t]|%3D|Bearer |Basic |--|eyJ|A[KS]IA/i;
 const SHORTEST_SESSION = 340;
+const MOST_REMEMBERED = 256;
 
 /** Removes `secrets`, also where they are escaped, and whatever has the shape of a secret. */
 export function redactor(secrets: Iterable<string> = []): Redact {
   const known = knownSecrets(secrets);
+  // Records repeat their texts, and each would go through all the patterns again.
+  const harmless = new Set<string>();
   return (text) => {
     if (known) text = text.replace(known, REDACTED);
-    if (text.length < SHORTEST_SESSION && (WORD.test(text) || !SUSPECT.test(text))) return text;
-    for (const pattern of PATTERNS) text = text.replace(pattern, `$1${REDACTED}`);
-    return text;
+    const short = text.length < SHORTEST_SESSION;
+    if (short && (WORD.test(text) || harmless.has(text) || !SUSPECT.test(text))) return text;
+    const clean = PATTERNS.reduce((rest, pattern) => rest.replace(pattern, `$1${REDACTED}`), text);
+    if (harmless.size >= MOST_REMEMBERED) harmless.clear();
+    if (short && clean === text) harmless.add(text);
+    return clean;
   };
 }
 
