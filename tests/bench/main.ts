@@ -1,0 +1,61 @@
+/**
+ * `deno task bench [--json] [ROW…]`. It exits with 1 if a goal is missed, or a side did not do its
+ * work. docs/performance.md gives the method.
+ *
+ * @module
+ */
+import { openLab } from "./lab.ts";
+import type { Figure, Row } from "./measure.ts";
+import { describe, machine } from "./report.ts";
+import { burst, cacheHit, telegramClip, terminalClip } from "./rows/clips.ts";
+import { idle, peakMemory, startUp } from "./rows/footprint.ts";
+import { logLookup } from "./rows/logs.ts";
+import { backlog, rabbitActors, sqliteActors } from "./rows/messages.ts";
+import { busyCacheHit, upload } from "./rows/uploads.ts";
+
+const ROWS: Record<string, Row> = {
+  "rabbitmq": rabbitActors,
+  "sqlite": sqliteActors,
+  "terminal": terminalClip,
+  "telegram": telegramClip,
+  "cache": cacheHit,
+  "burst": burst,
+  "upload": upload,
+  "busy": busyCacheHit,
+  "memory": peakMemory,
+  "logs": logLookup,
+  "backlog-rabbitmq": backlog("rabbitmq"),
+  "backlog-sqlite": backlog("sqlite"),
+  "start": startUp,
+  "idle": idle,
+};
+
+async function main(args: string[]): Promise<number> {
+  const json = args.includes("--json");
+  const asked = args.filter((arg) => arg !== "--json");
+  const unknown = asked.find((name) => !Object.hasOwn(ROWS, name));
+  if (unknown !== undefined) {
+    console.error(`"${unknown}" is not a row. Use --json, ${Object.keys(ROWS).join(", ")}.`);
+    return 2;
+  }
+  if (Deno.build.os !== "linux") {
+    console.error("The benchmark reads /proc, so it runs on Linux only.");
+    return 2;
+  }
+  // With --json, standard output holds the data alone.
+  const say = json ? console.error : console.log;
+  const rows: (Figure & { row: string })[] = [];
+  say(machine());
+  for (const row of asked.length > 0 ? asked : Object.keys(ROWS)) {
+    const began = performance.now();
+    await using lab = openLab();
+    const figures = await ROWS[row](lab);
+    say(`\n[${row}] ${Math.round((performance.now() - began) / 1000)} s`);
+    say(figures.map(describe).join("\n"));
+    rows.push(...figures.map((figure) => ({ row, ...figure })));
+  }
+  if (json) console.log(JSON.stringify({ version: 1, machine: machine(), rows }, null, 2));
+  return rows.some(({ met }) => met === false) ? 1 : 0;
+}
+
+Deno.exit(await main(Deno.args));
