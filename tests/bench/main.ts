@@ -30,6 +30,11 @@ const ROWS: Record<string, Row> = {
   "idle": idle,
 };
 
+async function run(row: Row): Promise<Figure[]> {
+  await using lab = openLab();
+  return await row(lab);
+}
+
 async function main(args: string[]): Promise<number> {
   const json = args.includes("--json");
   const asked = args.filter((arg) => arg !== "--json");
@@ -45,17 +50,21 @@ async function main(args: string[]): Promise<number> {
   // With --json, standard output holds the data alone.
   const say = json ? console.error : console.log;
   const rows: (Figure & { row: string })[] = [];
+  const failed: string[] = [];
   say(machine());
   for (const row of asked.length > 0 ? asked : Object.keys(ROWS)) {
     const began = performance.now();
-    await using lab = openLab();
-    const figures = await ROWS[row](lab);
+    const figures = await run(ROWS[row]).catch((error) => {
+      console.error(`\n[${row}] FAILED`, error);
+      failed.push(row);
+    });
+    if (!figures) continue;
     say(`\n[${row}] ${Math.round((performance.now() - began) / 1000)} s`);
     say(figures.map(describe).join("\n"));
     rows.push(...figures.map((figure) => ({ row, ...figure })));
   }
-  if (json) console.log(JSON.stringify({ version: 1, machine: machine(), rows }, null, 2));
-  return rows.some(({ met }) => met === false) ? 1 : 0;
+  if (json) console.log(JSON.stringify({ version: 1, machine: machine(), rows, failed }, null, 2));
+  return failed.length > 0 || rows.some(({ met }) => met === false) ? 1 : 0;
 }
 
 Deno.exit(await main(Deno.args));
