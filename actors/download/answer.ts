@@ -1,4 +1,5 @@
 import { logger, type Sender } from "../../runtime/mod.ts";
+import type { Ticket } from "../messages/chat.ts";
 import { AudioReady, DownloadFailed, PlaylistListed, VideoReady } from "../messages/downloads.ts";
 import type { Ending } from "./jobs.ts";
 import type { Ready } from "./next_step.ts";
@@ -31,10 +32,19 @@ export async function conclude(
   maxEntries: number,
 ): Promise<void> {
   const result = ending.kind === "playlist" ? chooseEntries(ending, wanted, maxEntries) : ending;
-  if ("urls" in result) {
+  if ("entries" in result) {
     return await publish(PlaylistListed, { request, wanted, ...result }, { key: id });
   }
-  const { reason, text } = result;
+  const { reason } = result;
+  const secret = ending.kind === "failure" && isOwnerAlone(request) ? ending.owner_text : undefined;
+  const text = secret ?? result.text;
+  const about = { url: wanted.url, title: wanted.title };
   log.info("Ended as {reason}: {text}", { reason, text });
-  await publish(DownloadFailed, { request, reason, text }, { key: id });
+  await publish(DownloadFailed, { request, reason, text, about }, { key: id });
+}
+
+/** Whether only an owner reads the answer, as opposed to a chat that they asked in. */
+function isOwnerAlone({ sender, address }: Ticket): boolean {
+  return sender.is_owner &&
+    (address.backend === "terminal" || address.chat === `user:${sender.id}`);
 }

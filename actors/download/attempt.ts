@@ -78,7 +78,7 @@ export async function attempt(engine: Engine, life: Life, id: string, held: Clai
     if (isDiskFull(error)) {
       // Room first: on a full disk even the answer cannot be written.
       await held.folder.remove();
-      await life.publish(OwnerAlert, { topic: "low-disk", text: lowDisk(engine) }, { key: owner });
+      await alertLowDisk(engine, life);
       return await finish(endingOf(diskFull()));
     }
     const known = error instanceof DownloadError ? error : undefined;
@@ -124,6 +124,18 @@ export async function attempt(engine: Engine, life: Life, id: string, held: Clai
   await finish(result);
 }
 
+/** Ends a job that cannot be given a work folder, since its items would otherwise wait for ever. */
+export async function turnAway(
+  engine: Engine,
+  life: Life,
+  id: string,
+  error: DownloadError,
+): Promise<void> {
+  log.error("Could not make a work folder", { error });
+  if (isDiskFull(error)) await alertLowDisk(engine, life);
+  await settle(engine, life, id, endingOf(error));
+}
+
 /** Nothing, if the job was done or had ended between its waiter's look and its joining. */
 async function recipeFor(
   engine: Engine,
@@ -145,12 +157,13 @@ const KEEPS_CRASHING = failure(
 
 function endingOf(error: unknown): Ending {
   return error instanceof DownloadError
-    ? failure(error.reason, error.message)
+    ? { ...failure(error.reason, error.message), owner_text: error.forOwner }
     : failure("internal", "Something went wrong on my side, so I couldn't fetch that.");
 }
 
-function lowDisk({ limits }: Engine): string {
+function alertLowDisk({ limits }: Engine, { publish }: Life): Promise<void> {
   const reserve = `${Math.round(limits.minFreeBytes / 2 ** 20)} MiB`;
-  return `A download failed for lack of disk space. Galleon keeps ${reserve} free ` +
+  const text = `A download failed for lack of disk space. Galleon keeps ${reserve} free ` +
     `(MIN_FREE_DISK), so make room on the disk of DATA_DIR, or lower STORAGE_LIMIT.`;
+  return publish(OwnerAlert, { topic: "low-disk", text }, { key: "low-disk" });
 }

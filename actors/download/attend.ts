@@ -8,6 +8,7 @@ import {
 import { advance, handOver } from "./advance.ts";
 import type { Engine } from "./engine.ts";
 import type { Job } from "./jobs.ts";
+import type { Limits } from "./options.ts";
 import { type Waiter, waiterOf } from "./waiter.ts";
 
 /** Answers an order at once, or puts it on a waiting list and sends its check round. */
@@ -37,8 +38,10 @@ export async function check(
   if (!job) return;
   const position = engine.scheduler?.watch(job.id);
   // A check that has failed is replaced, or a job of many hours could use up its attempts.
-  const reusable = job.id === last && handling.attempt === 1;
-  await keepWaiting(engine, handling, waiter, job, reusable ? position ?? 0 : undefined);
+  const deferMs = job.id === last && handling.attempt === 1
+    ? checkInterval(engine.limits, job, position)
+    : undefined;
+  await keepWaiting(engine, handling, waiter, job, deferMs);
   // A running job reports for itself.
   if (position !== undefined) {
     const stage = job.failures > 0 ? "retrying" : "queued";
@@ -48,19 +51,21 @@ export async function check(
   }
 }
 
-/** `position` is given when the message in hand is already the right check to send round again. */
+/** Those far back or in a crowd are checked less often, so that they do not flood the broker. */
+function checkInterval({ checkMs }: Limits, { waiters }: Job, position = 0): number {
+  return checkMs * Math.min(6, 1 + Math.floor(Math.max(position, waiters.length) / 20));
+}
+
+/** `deferMs` is given when the message in hand is already the right check to send round again. */
 async function keepWaiting(
   { tier, limits }: Engine,
   handling: Handling,
   waiter: Waiter,
   job: Job,
-  position?: number,
+  deferMs?: number,
 ): Promise<void> {
   if (tier === "quick" && job.tier === "heavy") return await handOver(handling, job, waiter);
-  // Those far back are checked less often, so that a long queue does not flood the broker.
-  if (position !== undefined) {
-    return handling.defer(limits.checkMs * Math.min(6, 1 + Math.floor(position / 20)));
-  }
+  if (deferMs !== undefined) return handling.defer(deferMs);
   const { request, wanted, cause } = waiter;
   const type = tier === "quick" ? MediaCheck : QuarterMasterCheck;
   await handling.publish(type, { request, wanted, cause, job: job.id }, {

@@ -1,10 +1,17 @@
 import { z } from "zod";
-import { type Store, table } from "../../runtime/mod.ts";
+import { type Store, type Table, table } from "../../runtime/mod.ts";
 
-const pauses = (store: Store) => table(store, "download.paused_hosts", 1, z.number());
+function pauses(store: Store): Table<number> {
+  return table(store, "download.paused_hosts", 1, z.number());
+}
 
 /** Keeps every worker away from a host for this long. */
-export async function pauseHost(store: Store, host: string, now: number, ms: number) {
+export async function pauseHost(
+  store: Store,
+  host: string,
+  now: number,
+  ms: number,
+): Promise<void> {
   await pauses(store).update(host, (until = 0) => Math.max(until, now + ms), {
     ttlMs: (until) => until - now,
   });

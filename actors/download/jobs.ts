@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { type Store, type Table, table } from "../../runtime/mod.ts";
-import { Progress } from "../messages/downloads.ts";
+import { Entry, Progress } from "../messages/downloads.ts";
 import { Tier, Waiter } from "./waiter.ts";
 
 /** Work that makes one stored object, and all who wait for it. */
@@ -26,8 +26,14 @@ const Job = z.object({
 export type Job = z.infer<typeof Job>;
 
 export const Ending = z.discriminatedUnion("kind", [
-  z.object({ kind: z.literal("failure"), reason: z.string(), text: z.string() }),
-  z.object({ kind: z.literal("playlist"), count: z.int().optional(), urls: z.array(z.string()) }),
+  z.object({
+    kind: z.literal("failure"),
+    reason: z.string(),
+    text: z.string(),
+    /** What an owner is told in its place, where nobody else can read it. */
+    owner_text: z.string().optional(),
+  }),
+  z.object({ kind: z.literal("playlist"), count: z.int().optional(), entries: z.array(Entry) }),
 ]);
 /** How a job ended, when it left no object. */
 export type Ending = z.infer<typeof Ending>;

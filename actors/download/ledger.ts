@@ -3,8 +3,7 @@ import { type Store, table } from "../../runtime/mod.ts";
 import { Ending } from "./jobs.ts";
 import type { Waiter } from "./waiter.ts";
 
-const Fate = z.enum(["answered", "cancelled"]);
-export type Fate = z.infer<typeof Fate>;
+type Fate = "answered" | "cancelled";
 
 /** What has become of items and jobs. It saves work: losing it repeats work, and loses no answer. */
 export interface Ledger {

@@ -20,7 +20,7 @@ export class Interrupted extends Error {
 }
 
 /** Watches one attempt, and tells it when to stop. */
-export interface Monitor extends AsyncDisposable {
+export interface Monitor {
   readonly signal: AbortSignal;
   downloading(update: DownloadUpdate): void;
   converting(fraction: number): void;
@@ -145,6 +145,5 @@ export async function monitor(
     },
     credit,
     end,
-    [Symbol.asyncDispose]: end,
   };
 }

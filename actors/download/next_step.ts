@@ -22,7 +22,6 @@ export type Recipe =
       maxEntries: number;
       /** Where it goes if it proves to have no picture. */
       audioKey: string;
-      notBefore: number;
     }
     | { method: "derive"; from: Bundle; clip?: Clip }
     | { method: "split"; from: Bundle; maxBytes: number }
@@ -102,7 +101,6 @@ export async function nextStep(
       cookies: personal,
       maxEntries,
       audioKey: keyOf("audio"),
-      notBefore,
     }, maxEntries);
   }
 
@@ -140,7 +138,7 @@ export async function nextStep(
     if (typeof height !== "number" || from.files.every((file) => lines(file) <= height)) {
       return await inParts(engine, order, "video", from);
     }
-    const key = variantKey(from.files[0], `${height}p`);
+    const key = variantKey(from.files, `${height}p`);
     const scaled = await shelf.find(key);
     return scaled
       ? await inParts(engine, order, "video", scaled)
@@ -163,7 +161,7 @@ async function inParts(
       files.push(file);
       continue;
     }
-    const key = variantKey(file, `parts-${maxBytes}`);
+    const key = variantKey([file], `parts-${maxBytes}`);
     const parts = await shelf.find(key);
     if (!parts) {
       return work({ method: "split", key, kind, from: { origin, files: [file] }, maxBytes });
@@ -171,7 +169,12 @@ async function inParts(
     files.push(...parts.files);
   }
   // The link as someone else typed it may carry their tracking or their token.
-  return { kind, files: files.map((file) => ({ ...file, source: wanted.url })) };
+  const source = wanted.url;
+  // Nor is a playlist's title for it stored: anyone can write a playlist. Parts keep their endings.
+  const listed = wholes.length === 1 ? wanted.title : undefined;
+  const titled = (title: string): string =>
+    listed ? title.replace(wholes[0].title, () => listed) : title;
+  return { kind, files: files.map((file) => ({ ...file, source, title: titled(file.title) })) };
 }
 
 function work(recipe: Recipe, depth = 0): Work {

@@ -96,7 +96,8 @@ export async function produce(
   if (recipe.method === "fetch") {
     const got = await download(engine, recipe, folder.path, monitor);
     if (got.kind === "playlist") {
-      return { kind: "playlist", count: got.count, urls: got.entries.map(({ url }) => url) };
+      const entries = got.entries.map(({ url, title }) => ({ url, title: title && short(title) }));
+      return { kind: "playlist", count: got.count, entries };
     }
     await seat?.release();
     engine.scheduler?.wake();

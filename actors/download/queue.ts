@@ -1,7 +1,7 @@
 import type { Job } from "./jobs.ts";
 
 /** A queued job, and whether one of its users has nothing running or ahead of it. */
-export interface Place {
+interface Place {
   job: Job;
   first: boolean;
 }

@@ -1,5 +1,6 @@
+import { DownloadError } from "../../infra/media/downloader.ts";
 import { type Life, listLeases, logger, sleep, task } from "../../runtime/mod.ts";
-import { attempt } from "./attempt.ts";
+import { attempt, turnAway } from "./attempt.ts";
 import { claim, folderOf, type Holdings, isAbandoned, jobLease } from "./claim.ts";
 import type { Engine } from "./engine.ts";
 import { pausedHosts } from "./hosts.ts";
@@ -10,6 +11,9 @@ import { onBehalfOf } from "./waiter.ts";
 import { jobOfFolder, listFolders, sweepFolders } from "./work_folder.ts";
 
 const log = logger("download.queue");
+
+/** A look reads every job, so the rest after it grows with them, and the cost a second does not. */
+const REST_MS_PER_JOB = 0.2;
 
 /**
  * Starts this tier's jobs as slots come free, until the actor ends. It is woken by each order and
@@ -23,6 +27,7 @@ export async function schedule(engine: Engine, life: Life): Promise<void> {
   let positions = new Map<string, number>();
   let alarm = Promise.withResolvers<void>();
   let idle = false;
+  let jobCount = 0;
   // A paused worker keeps its job's check too, so no message would tell us that its lease ran out.
   const idleMs = Math.min(60_000, limits.leaseMs / 2);
   const wake = (): void => alarm.resolve();
@@ -36,12 +41,18 @@ export async function schedule(engine: Engine, life: Life): Promise<void> {
       listLeases(store),
       pausedHosts(store),
     ]);
+    jobCount = all.length;
     const seen: Holdings = { folders, leases: new Map(leases) };
     const [busy, queued]: Job[][] = [[], []];
-    for (const job of all.filter((job) => job.tier === tier)) {
+    for (const job of all) {
       const owner = seen.leases.get(jobLease(job.id));
-      const taken = running.has(job.id) || owner && !await isAbandoned(workDir, owner, seen);
-      (taken ? busy : queued).push(job);
+      if (job.tier === tier) {
+        const taken = running.has(job.id) || owner && !await isAbandoned(workDir, owner, seen);
+        (taken ? busy : queued).push(job);
+      } else if (owner) {
+        // It is its user's turn here too, since the tiers share each host's seats.
+        busy.push(job);
+      }
     }
 
     let wait = all.length > 0 ? tickMs(limits) : idleMs;
@@ -72,7 +83,10 @@ export async function schedule(engine: Engine, life: Life): Promise<void> {
 
   async function start(job: Job, seen: Holdings, first: boolean): Promise<boolean> {
     if (signal.aborted) return false;
-    const held = await claim(engine, job, seen, { clock, first });
+    const held = await claim(engine, job, seen, { clock, first }).catch((error) => {
+      if (!(error instanceof DownloadError)) throw error;
+      return onBehalfOf(job.waiters[0], () => turnAway(engine, life, job.id, error));
+    });
     if (!held) return false;
     running.add(job.id);
     for (const user of usersOf(job)) servedAt.set(user, clock.now());
@@ -118,6 +132,8 @@ export async function schedule(engine: Engine, life: Life): Promise<void> {
     }
     idle = wait > tickMs(limits);
     const cancel = clock.after(wait, wake);
+    const restMs = Math.floor(Math.min(tickMs(limits), jobCount * REST_MS_PER_JOB));
+    if (restMs > 0) await sleep(restMs, life).catch(() => {});
     await alarm.promise;
     cancel();
   }

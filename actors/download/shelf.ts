@@ -59,7 +59,7 @@ export function shelf(objects: ObjectStore, scratchDir: string): Shelf {
       objects.head(key),
       objects.head(thumbnailKey(key)),
     ]);
-    const metadata = object && parse(object);
+    const metadata = Metadata.safeParse(metadataOf(object)).data;
     if (!object || !metadata) return;
     const { title, performer, source, duration, width, height } = metadata;
     const thumbnail = picture?.digest === metadata.thumbnail?.digest
@@ -100,7 +100,7 @@ export function shelf(objects: ObjectStore, scratchDir: string): Shelf {
       }
     },
     async staleBefore(normalised) {
-      const before = (await objects.head(markKey(normalised)))?.metadata.before;
+      const before = metadataOf(await objects.head(markKey(normalised)))?.before;
       return typeof before === "number" ? before : 0;
     },
     async markStale(normalised, before) {
@@ -117,19 +117,21 @@ export function shelf(objects: ObjectStore, scratchDir: string): Shelf {
   };
 }
 
-/** The key of what is made from a file. It names the bytes, so it never outlives a replacement. */
-export function variantKey({ key, digest }: ReadyFile, name: string): string {
-  return suffixed(key, `${name}-${digest.slice(0, 16)}`);
+/** The key of what is made from files. It names their bytes, so it never outlives a replacement. */
+export function variantKey(files: ReadyFile[], name: string): string {
+  const bytes = deriveId(...files.map(({ digest }) => digest));
+  return suffixed(files[0].key, `${name}-${bytes.slice(0, 16)}`);
 }
 
-function parse({ metadata }: StoredObject): z.infer<typeof Metadata> | undefined {
-  if (typeof metadata.format === "number" && metadata.format > FORMAT) {
+function metadataOf(object: StoredObject | undefined): StoredObject["metadata"] | undefined {
+  const metadata = object?.metadata;
+  if (typeof metadata?.format === "number" && metadata.format > FORMAT) {
     throw new DownloadError(
       "newer-format",
       "A newer Galleon stored that file, so the owner must upgrade this one to send it.",
     );
   }
-  return Metadata.safeParse(metadata).data;
+  return metadata;
 }
 
 function stored({ key, digest, size }: StoredObject): z.infer<typeof Stored> {

@@ -1,6 +1,7 @@
 import { mkdir, readdir, rename, rm, stat, statfs } from "node:fs/promises";
 import { join } from "node:path";
 import { newId } from "../../runtime/mod.ts";
+import { noWorkFolder } from "./disk.ts";
 
 /**
  * One job's unfinished files. Its holder keeps a file lock, which the system drops when the process
@@ -25,20 +26,27 @@ export function jobOfFolder(name: string): string | undefined {
   return NAME.exec(name)?.[1];
 }
 
-export async function listFolders(root: string): Promise<string[]> {
-  await mkdir(root, { recursive: true });
-  return await readdir(root);
+/** A root that cannot be made is empty. The first job that needs it reports why. */
+export function listFolders(root: string): Promise<string[]> {
+  return mkdir(root, { recursive: true }).then(() => readdir(root), () => []);
 }
 
-/** Gives nothing if a neighbour that wants the same job took the new folder first. */
+/**
+ * Gives nothing if a neighbour that wants the same job took the new folder first, and rejects with
+ * a `DownloadError` if the disk refuses.
+ */
 export async function createFolder(
   root: string,
   job: string,
   since: number,
 ): Promise<WorkFolder | undefined> {
   const name = `v1-${job}-${Math.ceil(since)}-${newId().slice(0, 8)}`;
-  await mkdir(join(root, name), { recursive: true, mode: 0o700 });
-  return await claimFolder(root, name);
+  try {
+    await mkdir(join(root, name), { recursive: true, mode: 0o700 });
+    return await claimFolder(root, name);
+  } catch (error) {
+    throw noWorkFolder(error);
+  }
 }
 
 /** Takes a folder that nobody alive is holding. */

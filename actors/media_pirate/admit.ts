@@ -40,5 +40,5 @@ export async function orderAgain(handling: Handling<Order>): Promise<void> {
   const round = (wanted.round ?? 0) + 1;
   const { reason, text } = DOES_NOT_FIT;
   if (round <= MOST_ROUNDS) await order(handling, { request, wanted: { ...wanted, round } });
-  else await handling.publish(DownloadFailed, { request, reason, text });
+  else await handling.publish(DownloadFailed, { request, reason, text, about: wanted });
 }

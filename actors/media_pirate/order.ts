@@ -1,4 +1,3 @@
-import { z } from "zod";
 import { parseRequest } from "../../infra/media/links/mod.ts";
 import { deriveId, type Handling, type Payload, type Sender, table } from "../../runtime/mod.ts";
 import type { Engine } from "../download/mod.ts";
@@ -6,6 +5,7 @@ import { type ChatCommand, Reply, type Ticket } from "../messages/chat.ts";
 import {
   AudioDownload,
   DownloadFailed,
+  Listing,
   type Order,
   type PlaylistListed,
   VideoDownload,
@@ -52,8 +52,6 @@ export async function readCommand(
   }
 }
 
-const Listing = z.object({ urls: z.array(z.string()), note: z.string().optional() });
-
 /** Makes an item of each chosen entry of a playlist. */
 export async function orderEntries(
   { store }: Engine,
@@ -66,7 +64,8 @@ export async function orderEntries(
     (first) => first ?? listed,
     { ttlMs: 86_400_000 },
   );
-  const { urls, note } = after!;
+  const { entries, note } = after!;
   if (note) await handling.publish(Reply, { request, text: note });
-  await orderEach(handling, request, urls.map((url) => ({ ...wanted, url, entries: undefined })));
+  const items = entries.map((entry) => ({ ...wanted, ...entry, entries: undefined }));
+  await orderEach(handling, request, items);
 }

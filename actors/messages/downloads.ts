@@ -6,6 +6,7 @@ import { Ticket } from "./chat.ts";
 export const Wanted = z.object({
   kind: z.enum(["video", "audio"]),
   url: z.string(),
+  title: z.string().optional().describe("What the playlist that listed it calls it."),
   height: z.union([z.int().positive(), z.literal("best")]).optional(),
   clip: z.object({ start: z.number().min(0), end: z.number().optional() }).optional(),
   entries: z.union([z.object({ first: z.int(), last: z.int() }), z.literal("all")]).optional(),
@@ -32,14 +33,16 @@ export const QuarterMasterCheck = message("commands.quartermaster.check", 1, Che
   quiet: true,
 });
 
-export const PlaylistListed = message(
-  "commands.media.playlist",
-  1,
-  Order.extend({
-    urls: z.array(z.string()).min(1).describe("The chosen entries. Each becomes an item."),
-    note: z.string().optional().describe("What to say about entries that were left out."),
-  }),
-);
+export const Entry = Wanted.pick({ url: true, title: true });
+export type Entry = z.infer<typeof Entry>;
+
+export const Listing = z.object({
+  entries: z.array(Entry).min(1).describe("Those that were chosen. Each becomes an item."),
+  note: z.string().optional().describe("What to say about entries that were left out."),
+});
+export type Listing = z.infer<typeof Listing>;
+
+export const PlaylistListed = message("commands.media.playlist", 1, Order.extend(Listing.shape));
 
 /** A stored object. The digest is the SHA-256 of its bytes, in hex. */
 export const Stored = z.object({ key: z.string(), digest: z.string(), size: z.int() });
@@ -70,6 +73,7 @@ export const DownloadFailed = message(
     request: Ticket,
     reason: z.string().describe("For programs: `private`, `removed`, `cancelled` and so on."),
     text: z.string().describe("For the requester: one plain sentence."),
+    about: Entry.optional().describe("The item, if it has a link."),
   }),
 );
 

@@ -80,7 +80,8 @@ export async function cancelRequest(engine: Engine, handling: Handling<Command>)
   }
   const items = await withdraw(engine, handling, [target]);
   log.info("Cancelled the request {target}", { target, items });
-  await reply(items > 1 ? `Withdrawn, with its ${items} downloads.` : "Withdrawn.", "ok");
+  // Each of those items says for itself that it was cancelled.
+  await reply(items > 1 ? `Done, for ${items} downloads.` : "Done.", "ok");
 }
 
 /** Cancels one job for everyone who waits for it. */

@@ -11,8 +11,8 @@ async function inOrder({ jobs }: Engine): Promise<Job[]> {
   const all = (await jobs.all()).sort((a, b) => a.created_at - b.created_at);
   const running = all.filter(({ runner }) => runner !== undefined);
   const queued = ["quick", "heavy"].flatMap((tier) => {
-    const ofTier = all.filter((job) => job.tier === tier);
-    return fairOrder(ofTier.filter((job) => !job.runner), ofTier.filter((job) => job.runner))
+    const waiting = all.filter((job) => job.tier === tier && job.runner === undefined);
+    return fairOrder(waiting, running)
       .map(({ job }, index) => ({ ...job, progress: { ...job.progress, position: index + 1 } }));
   });
   return [...running, ...queued];
@@ -37,7 +37,7 @@ export async function showQueue(engine: Engine, sender: Sender, request: Ticket)
 }
 
 /** The sender's own jobs. What they asked for in another chat is not named in front of others. */
-export function describeQueue(jobs: readonly Job[], { sender, address }: Ticket): string {
+function describeQueue(jobs: readonly Job[], { sender, address }: Ticket): string {
   const alone = address.backend === "terminal" ||
     address.chat === `user:${sender.id}` && sender.id === address.account;
   const lines = jobs.flatMap(({ waiters, title, progress }) => {

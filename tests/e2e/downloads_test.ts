@@ -129,7 +129,7 @@ Deno.test("a fleet answers each request once", {
     return { request, runner, arrives };
   }
 
-  // It runs beside the next two steps.
+  // It runs beside the next three steps.
   const longGate = site.gate("/long.mp4", { at: 3 * MB });
   const longRequest = say(`.vdl ${site.file("/long.mp4", large[0])}`);
   await eventually(() => bytesIn(work) > 2.5 * MB);
@@ -164,16 +164,9 @@ Deno.test("a fleet answers each request once", {
     assert.equal(site.requests("/none.mp4"), 1);
   });
 
-  await t.step(
-    "a download that outlasts the consumer timeout three times is made once",
-    async () => {
-      await tg.answer(longRequest, ({ text }) => /^Downloading.* \d+% of /.test(text));
-      await eventually(() => Date.now() - longBegan > 3 * CONSUMER_TIMEOUT_MS);
-      longGate.release();
-      assert.equal((await final(longRequest)).file?.sha256, digestOf(large[0]));
-      assert.equal(site.requests("/long.mp4"), 4, "A look and a fetch, before and after hand-over");
-    },
-  );
+  await tg.answer(longRequest, ({ text }) => /^Downloading.* \d+% of /.test(text));
+  const outlasted = eventually(() => Date.now() - longBegan > 3 * CONSUMER_TIMEOUT_MS)
+    .then(longGate.release);
 
   await t.step("each option gives what it says", async () => {
     const url = site.url("/one.mp4");
@@ -211,6 +204,12 @@ Deno.test("a fleet answers each request once", {
     assert.equal((await ask(`.vdl ${url}`)).file?.sha256, digestOf(small));
     assert.equal((await ask(`.vdl ${url} fresh`)).file?.sha256, digestOf(changed));
     assert.equal((await ask(`.vdl ${url}`)).file?.sha256, digestOf(changed));
+  });
+
+  await t.step("a download three times the consumer timeout is made once", async () => {
+    await outlasted;
+    assert.equal((await final(longRequest)).file?.sha256, digestOf(large[0]));
+    assert.equal(site.requests("/long.mp4"), 4, "A look and a fetch, before and after hand-over");
   });
 
   await t.step(".cancel ends the download's processes", async () => {

@@ -3,7 +3,7 @@ import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createFolder } from "../../../actors/download/work_folder.ts";
 import { DownloadFailed, ObjectMissing, VideoReady } from "../../../actors/messages/downloads.ts";
-import { newId, withContext } from "../../../runtime/mod.ts";
+import { deriveId, newId, withContext } from "../../../runtime/mod.ts";
 import { clip, sizedClip } from "../../support/clips.ts";
 import { type Bot, botTest, digestOf, MB } from "./rig.ts";
 
@@ -211,4 +211,9 @@ botTest("an object from a newer Galleon is refused and left as it is", {}, async
   await bot.objects.put(key, small, { contentType: "video/mp4", metadata: { format: 2 } });
   assert.equal(await bot.reason(`${command} fresh`), "newer-format");
   assert.deepEqual((await bot.objects.head(key))?.metadata, { format: 2 });
+
+  await bot.objects.delete(key);
+  const mark = `fresh/${deriveId(bot.site.url("/v.mp4"))}.json`;
+  await bot.objects.put(mark, small, { contentType: "application/json", metadata: { format: 2 } });
+  assert.equal(await bot.reason(`${command} fresh`), "newer-format");
 });

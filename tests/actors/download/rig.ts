@@ -1,6 +1,6 @@
 /** MediaPirate and QuarterMaster on the test kit, with real yt-dlp and ffmpeg and no Gateway. */
 import assert from "node:assert/strict";
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { DownloadOptions, Limits } from "../../../actors/download/mod.ts";
 import { mediaPirate } from "../../../actors/media_pirate/mod.ts";
@@ -16,6 +16,7 @@ import {
 } from "../../../actors/messages/downloads.ts";
 import { quartermaster } from "../../../actors/quartermaster/mod.ts";
 import { rateLimiter } from "../../../actors/rate_limit.ts";
+import { type CookieJar, openCookies } from "../../../infra/media/cookies/mod.ts";
 import type { Downloader } from "../../../infra/media/downloader.ts";
 import { ffmpegConverter } from "../../../infra/media/ffmpeg/mod.ts";
 import { ytdlpDownloader } from "../../../infra/media/ytdlp/mod.ts";
@@ -31,7 +32,7 @@ import { bytesIn, digestOf, MB } from "./files.ts";
 
 export { digestOf, MB };
 
-const LIMITS: Limits = {
+export const LIMITS: Limits = {
   defaultHeight: 1080,
   maxBytes: 1000 * MB,
   maxSeconds: 3600,
@@ -54,14 +55,23 @@ type Service = keyof typeof SERVICES;
 
 // Starting yt-dlp costs more than most of these tests, so a file's tests share one.
 let warm: Downloader | undefined;
+let jar: CookieJar;
+const cookies: CookieJar = {
+  whose: (url) => jar.whose(url),
+  forJob: (url, isOwners) => jar.forJob(url, isOwners),
+};
 Deno.test.afterAll(() => warm?.[Symbol.asyncDispose]());
+
+export const OWNERS_COOKIE = "session=owner";
 
 interface Options extends Partial<Pick<DownloadOptions, "freeBytes" | "tools" | "converter">> {
   limits?: Partial<Limits>;
   /** Default: one of each. */
   services?: Service[];
-  /** Settings for a downloader of the test's own. */
-  ytdlp?: (folder: string) => Parameters<typeof downloaderOptions>[0];
+  /** Gives the owner `OWNERS_COOKIE` for the site. */
+  cookies?: "owner" | "shared";
+  /** Settings for a downloader of the test's own, which costs a start of yt-dlp. */
+  ytdlp?: Parameters<typeof downloaderOptions>[0];
   rateLimit?: number;
   storageLimit?: number;
 }
@@ -104,9 +114,12 @@ async function rig(options: Options) {
   const folder = stack.use(tempFolder()).path;
   const site = stack.use(await startSite());
   const objects = stack.use(folderObjects(join(folder, "media"), { limit: options.storageLimit }));
+  const cookieFile = options.cookies && join(folder, "cookies.txt");
+  if (cookieFile) writeFileSync(cookieFile, "127.0.0.1\tFALSE\t/\tFALSE\t0\tsession\towner\n");
+  jar = openCookies(cookieFile, options.cookies === "shared" ? ["127.0.0.1"] : []);
   const downloader = options.ytdlp
-    ? stack.use(ytdlpDownloader(downloaderOptions(options.ytdlp(folder))))
-    : warm ??= ytdlpDownloader(downloaderOptions());
+    ? stack.use(ytdlpDownloader(downloaderOptions(options.ytdlp)))
+    : warm ??= ytdlpDownloader(downloaderOptions({ cookies }));
   const hear = [...FINALS, DownloadProgress, QuarterMasterDownload, OwnerAlert];
   const kit = stack.use(await testSystem(() => [], { clock: "real", hear }));
   const down = { store: false, objects: false };

@@ -31,8 +31,8 @@ botTest("all who ask share one download, each under their own id", {
 
 botTest("whoever asks as a download ends is answered, and with no second download", {
   services: [...FLEET],
-  // No check comes to the rescue before the answers are awaited.
-  limits: { checkMs: 1500 },
+  // No check comes to the rescue.
+  limits: { checkMs: 3_600_000 },
 }, async (bot) => {
   const command = `.vdl ${bot.site.file("/v.mp4", small)}`;
   const requests = [await bot.say(command)];
@@ -77,8 +77,12 @@ botTest("a small download stays with MediaPirate, and a large one is handed over
   assert.equal(bot.handedOver(), 0);
 
   // With no declared size, it proves large only as it arrives.
-  site.misbehave("/large.mp4", { noLength: true, bytesPerSecond: 6 * MB, times: 2 });
-  assert.equal((await bot.file(`.vdl ${site.file("/large.mp4", large)}`)).digest, digestOf(large));
+  site.misbehave("/large.mp4", { noLength: true, times: 2 });
+  const gate = site.gate("/large.mp4", { at: 4 * MB });
+  const request = await bot.say(`.vdl ${site.file("/large.mp4", large)}`);
+  await bot.until(() => bot.handedOver());
+  gate.release();
+  assert.equal((await request.file()).digest, digestOf(large));
   assert.deepEqual(bot.logged("succeeded").map((x) => x.service), [
     "media-pirate",
     "quartermaster",
@@ -117,11 +121,25 @@ botTest("one user's 50 long jobs hold up neither another's first nor a cache hit
   assert.equal(site.requests("/long/*"), 3);
   await bot.until(() => hog.progress().some(({ position }) => position === 47));
 
-  assert.match(await bot.text(".cancel", { user: "hog", replyTo: hog }), /its 50 downloads/);
+  assert.match(await bot.text(".cancel", { user: "hog", replyTo: hog }), / 50 downloads/);
   assert.deepEqual(
     new Set((await hog.answers(50)).map((x) => x.payload.reason)),
     new Set(["cancelled"]),
   );
+});
+
+botTest("a host's last place is kept from a user whom either worker is serving", {
+  limits: { perHost: 2, quickBytes: 2 * MB },
+}, async (bot) => {
+  const { site } = bot;
+  const gate = site.gate("/long.mp4", { at: 3 * MB });
+  await bot.say(`.vdl ${site.file("/long.mp4", large)}`, { user: "hog" });
+  await bot.until(() => bot.logged("Began").some(({ service }) => service === "quartermaster"));
+  const second = await bot.say(`.vdl ${site.file("/second.mp4", small)}`, { user: "hog" });
+  await bot.until(() => second.progress().length > 0 || second.answered());
+  await bot.file(`.vdl ${site.file("/first.mp4", small)}`, { user: "ann" });
+  assert.equal(site.requests("/second.mp4"), 0);
+  gate.release();
 });
 
 botTest("a host serves only so many downloads at once, over all workers", {

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { rmSync, writeFileSync } from "node:fs";
 import { OwnerAlert } from "../../../actors/messages/chat.ts";
 import { clip, sizedClip } from "../../support/clips.ts";
 import { startSite } from "../../support/site.ts";
@@ -79,7 +80,7 @@ botTest("a 5xx is retried with a growing wait, up to a limit", {
 });
 
 botTest("a file that is cut or stalls half way resumes from there", {
-  ytdlp: () => ({ stallMs: 1000 }),
+  ytdlp: { stallMs: 1000 },
   limits: { attempts: 10 },
 }, async (bot) => {
   for (const fault of ["cutAt", "stallAt"]) {
@@ -160,5 +161,17 @@ botTest("a full disk is told of before and during a job, and the bot goes on", {
 
   free = 1000 * MB;
   gate.release();
+  await bot.file(command);
+});
+
+botTest("a work folder that cannot be made ends in an answer, and the bot goes on", {
+  services: [],
+}, async (bot) => {
+  writeFileSync(bot.workDir, "");
+  await bot.run("media-pirate");
+  await bot.run("quartermaster");
+  const command = `.vdl ${bot.site.file("/v.mp4", small)}`;
+  assert.match(await bot.text(command), /can't write to my work folder.*DATA_DIR/);
+  rmSync(bot.workDir);
   await bot.file(command);
 });

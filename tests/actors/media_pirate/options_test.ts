@@ -1,14 +1,16 @@
 import assert from "node:assert/strict";
-import { join } from "node:path";
 import { Reply } from "../../../actors/messages/chat.ts";
-import { openCookies } from "../../../infra/media/cookies/mod.ts";
+import { PlaylistListed } from "../../../actors/messages/downloads.ts";
 import { ffmpegConverter } from "../../../infra/media/ffmpeg/mod.ts";
 import { objectKey } from "../../../infra/media/links/mod.ts";
+import { newId, withContext } from "../../../runtime/mod.ts";
 import { clip, packetDigest, probe, sizedClip, song } from "../../support/clips.ts";
+import { feedXml } from "../../support/site/markup.ts";
 import { testTools } from "../../support/tools.ts";
-import { botTest, digestOf, MB } from "../download/rig.ts";
+import { botTest, digestOf, MB, OWNERS_COOKIE } from "../download/rig.ts";
 
 const [one, two, long] = await Promise.all([clip(), clip({ seed: 2 }), clip({ seconds: 5 })]);
+const ann = { user: "ann" };
 
 function near(actual: number, expected: number) {
   assert.ok(Math.abs(actual - expected) <= 0.25, `${actual} s, not ${expected} s`);
@@ -126,13 +128,43 @@ botTest("each link of a message, and each chosen entry of a playlist, is an item
   assert.equal(site.requests("/4.mp4"), 0);
   const both = [[digestOf(two), true], [digestOf(one), true]];
   assert.deepEqual(await outcomes(`.vdl ${urls[2]} and ${urls[0]}`, 2), both);
+
+  const [lost, found] = await (await bot.say(`.vdl ${list} 2..3`)).answers(2);
+  assert.deepEqual(lost.payload.about, { url: urls[1], title: "Item 2" });
+  assert.equal(found.payload.files[0].title, "Item 3");
+  assert.equal((await bot.file(`.vdl ${urls[2]}`)).title, "3", "A list's title is not stored");
+});
+
+botTest("only an owner who asks in private is told a private address", {
+  ytdlp: { guard: { allowed: [] } },
+}, async (bot) => {
+  const line = `.vdl ${bot.site.url("/v.mp4")}`;
+  const askers = [{ chat: "user:owner" }, { chat: "group:1" }, { user: "ann", chat: "user:ann" }];
+  const [alone, ...others] = await Promise.all(askers.map((said) => bot.text(line, said)));
+  assert.ok(alone.includes(`ALLOW_HOSTS=${new URL(bot.site.url("/")).host} `), alone);
+  for (const text of others) assert.match(text, /^\D+private address\D+$/);
+});
+
+botTest("a playlist's items stay as they were first listed", {}, async (bot) => {
+  const { request } = (await (await bot.say(".vdl")).answer()).payload;
+  const wanted = { kind: "video", url: bot.site.url("/feed"), entries: "all" } as const;
+  const correlationId = newId();
+  for (const [before, path] of ["/old.mp4", "/new.mp4"].entries()) {
+    const entries = [{ url: bot.site.url(path) }];
+    await withContext(
+      { correlationId },
+      () => bot.kit.publish(PlaylistListed, { request, wanted, entries }),
+    );
+    const ordered = await bot.until(() => bot.logged("Wants the")[before]);
+    assert.equal(ordered.context?.url, bot.site.url("/old.mp4"));
+  }
 });
 
 botTest("after fresh everyone gets the new bytes, in every form", {}, async (bot) => {
   const url = bot.site.file("/v.mp4", one);
   const forms = async () =>
     await Promise.all([`.vdl ${url}`, `.adl ${url}`, `.vdl ${url} 0-0.5`, `.vdl ${url} 720p`].map(
-      async (line) => (await bot.file(line, { user: "ann" })).digest,
+      async (line) => (await bot.file(line, ann)).digest,
     ));
   const old = await forms();
 
@@ -146,6 +178,18 @@ botTest("after fresh everyone gets the new bytes, in every form", {}, async (bot
   const renewed = await forms();
   assert.equal(renewed[0], digestOf(two));
   assert.deepEqual(renewed.filter((digest) => old.includes(digest)), []);
+});
+
+botTest("after fresh an album's scaled copy is new, whichever of its videos changed", {
+  limits: { defaultHeight: 144 },
+}, async (bot) => {
+  const videos = [bot.site.file("/1.mp4", one), bot.site.file("/2.mp4", one)];
+  const command = `.vdl ${bot.site.page("/post", { title: "Two", videos })} 144p`;
+  const [, old] = await bot.files(command);
+  bot.site.file("/2.mp4", two);
+  const [, renewed] = await bot.files(`${command} fresh`);
+  assert.equal(renewed.height, 144);
+  assert.notEqual(renewed.digest, old.digest);
 });
 
 botTest("fresh does not settle for a download that began before it", {}, async (bot) => {
@@ -196,44 +240,54 @@ botTest("a long encode is QuarterMaster's, at low priority, with no second downl
   assert.equal(bot.site.requests(), 2, "One look and one fetch");
 });
 
-function cookies(shared: string[]) {
-  return (folder: string) => {
-    const path = join(folder, "cookies.txt");
-    Deno.writeTextFileSync(path, "127.0.0.1\tFALSE\t/\tFALSE\t0\tsession\towner\n");
-    return { cookies: openCookies(path, shared) };
-  };
-}
-
-botTest("a guest can neither join nor receive what the owner's cookies fetch", {
-  ytdlp: cookies([]),
+botTest("a guest can neither join nor receive what the owner's cookies fetch, in any form", {
+  cookies: "owner",
 }, async (bot) => {
-  const url = bot.site.file("/v.mp4", one, { cookie: "session=owner" });
-  const gate = bot.site.gate("/v.mp4");
-  const [owner, guest] = [
-    await bot.say(`.vdl ${url}`),
-    await bot.say(`.vdl ${url}`, { user: "ann" }),
-  ];
-  await bot.waiting(2);
+  const { site } = bot;
+  const url = site.file("/v.mp4", long, { cookie: OWNERS_COOKIE });
+  const gate = site.gate("/v.mp4");
+  const owner = await bot.say(`.vdl ${url}`);
+  await gate.reached;
+  const guests = [await bot.say(`.vdl ${url}`, ann), await bot.say(`.adl ${url}`, ann)];
+  await bot.waiting(3);
   gate.release();
-  assert.notEqual((await owner.file()).key, objectKey({ kind: "video", url }));
-  assert.equal(await guest.reason(), "forbidden");
+  const { key, size } = await owner.file();
+  assert.notEqual(key, objectKey({ kind: "video", url }));
+  for (const guest of guests) assert.equal(await guest.reason(), "forbidden");
 
-  for (const line of [`.vdl ${url}`, `.adl ${url}`, `.vdl ${url} 0-0.5`]) {
-    await bot.file(line);
-    assert.equal(await bot.reason(line, { user: "ann" }), "forbidden");
+  const open = site.feed("/open", { title: "Open", items: [{ url }] });
+  const forms = [
+    [`.vdl ${url}`, { maxBytes: size - 1 }],
+    [`.adl ${url}`, {}],
+    [`.vdl ${url} 0-0.5`, {}],
+    [`.vdl ${open} all`, {}],
+  ] as const;
+  for (const [line, said] of forms) {
+    await bot.file(line, said);
+    assert.equal(await bot.reason(line, { ...said, ...ann }), "forbidden", line);
   }
 });
 
-botTest(
-  "cookies that are shared serve guests too",
-  { ytdlp: cookies(["127.0.0.1"]) },
-  async (bot) => {
-    const url = bot.site.file("/v.mp4", one, { cookie: "session=owner" });
-    const { key } = await bot.file(`.vdl ${url}`, { user: "ann" });
-    assert.equal(key, objectKey({ kind: "video", url }));
-    assert.equal((await bot.file(`.vdl ${url}`)).key, key);
-  },
-);
+botTest("a guest learns nothing of a playlist that the owner's cookies list", {
+  cookies: "owner",
+}, async (bot) => {
+  const feed = feedXml({ title: "Mine", items: [{ url: "/1.mp4" }] }, bot.site.url("/"));
+  const url = bot.site.text("/feed", feed, { type: "application/rss+xml", cookie: OWNERS_COOKIE });
+  const gate = bot.site.gate("/feed");
+  const owner = await bot.say(`.vdl ${url}`);
+  await gate.reached;
+  const guest = await bot.say(`.vdl ${url}`, ann);
+  await bot.waiting(2);
+  gate.release();
+  assert.deepEqual([await owner.reason(), await guest.reason()], ["playlist", "forbidden"]);
+});
+
+botTest("cookies that are shared serve guests too", { cookies: "shared" }, async (bot) => {
+  const url = bot.site.file("/v.mp4", one, { cookie: OWNERS_COOKIE });
+  const { key } = await bot.file(`.vdl ${url}`, ann);
+  assert.equal(key, objectKey({ kind: "video", url }));
+  assert.equal((await bot.file(`.vdl ${url}`)).key, key);
+});
 
 botTest("any title arrives as text, and a long one is cut between characters", {}, async (bot) => {
   const videos = [bot.site.file("/v.mp4", one)];

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
+import { mock } from "node:test";
 import { CancelJob } from "../../../actors/messages/downloads.ts";
+import type { Tools } from "../../../infra/media/tools.ts";
 import { clip, sizedClip } from "../../support/clips.ts";
 import { type Bot, botTest, MB } from "../download/rig.ts";
 
@@ -19,7 +21,7 @@ botTest(
     const earlier = await bot.say(a.command);
     await bot.waiting(1);
     const [latest, cancel] = [await bot.say(b.command), await bot.say(".cancel")];
-    assert.equal(await cancel.text(), "Withdrawn.");
+    assert.equal(await cancel.text(), "Done.");
     assert.equal(await latest.reason(), "cancelled");
 
     await cancel.deliver();
@@ -97,4 +99,19 @@ botTest(".queue lists your own jobs, and names none from another chat", {
   for (const { id } of (await bot.jobs()).toReversed()) {
     assert.deepEqual(await bot.kit.ask(CancelJob, { id }, { timeoutMs: 60_000 }), { cancelled: 1 });
   }
+});
+
+const update = mock.fn<Tools["update"]>(() => Promise.reject(new Error("It does not start.")));
+
+botTest(".update says what became of it, to the owner only", { tools: { update } }, async (bot) => {
+  assert.match(await bot.text(".update", { user: "ann" }), /Only the owner/);
+  assert.equal(update.mock.callCount(), 0);
+  assert.match(await bot.text(".update"), /the copy that worked stays in use/);
+
+  const finish = Promise.withResolvers<Awaited<ReturnType<Tools["update"]>>>();
+  update.mock.mockImplementationOnce(() => finish.promise);
+  const slow = await bot.say(".update");
+  assert.match(await bot.text(".queue"), /no downloads/, "An update holds nothing up");
+  finish.resolve({ outcome: "updated", version: "2030.01.02" });
+  assert.equal(await slow.text(), "yt-dlp is now at version 2030.01.02.");
 });
