@@ -1,5 +1,6 @@
 import { deriveId, type Handling, logger, type Payload } from "../../runtime/mod.ts";
 import type { Reply } from "../messages/chat.ts";
+import { type About, nameOf } from "./delivery/details.ts";
 import type { Desk } from "./desk.ts";
 import { isFault } from "./faults.ts";
 import { paginate } from "./format.ts";
@@ -71,10 +72,13 @@ export async function say(
 export async function sayFailure(
   desk: Desk,
   at: Case,
-  { reason, text }: { reason: string; text: string },
+  { reason, text, about }: { reason: string; text: string; about?: About },
   part = 0,
 ): Promise<Outcome> {
-  await say(desk, at, text, {
+  const { item, address } = at.request;
+  const isOneOfMany = item.length > 1 || item.some(([, count]) => count > 1) ||
+    desk.session.isAmbiguous?.(address);
+  await say(desk, at, about && isOneOfMany ? `${text} ${nameOf(about)}` : text, {
     idOf: (page) => answerId(at, part + page),
     ending: ` (ref ${at.correlationId.slice(0, 8)})`,
   });

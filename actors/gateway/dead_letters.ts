@@ -1,7 +1,13 @@
 import { z } from "zod";
 import type { DeadLettered, Handling, Payload } from "../../runtime/mod.ts";
 import { ChatCommand, OwnerAlert, Reply, Silence, Ticket } from "../messages/chat.ts";
-import { AudioReady, DownloadFailed, DownloadProgress, VideoReady } from "../messages/downloads.ts";
+import {
+  AudioReady,
+  DownloadFailed,
+  DownloadProgress,
+  VideoReady,
+  Wanted,
+} from "../messages/downloads.ts";
 import { answer, sayFailure } from "./answer.ts";
 import { type Desk, isMine, leaveForItsGateway } from "./desk.ts";
 import { caseOf } from "./ids.ts";
@@ -11,7 +17,7 @@ const AboutRequest = z.object({
   type: z.unknown(),
   correlation_id: z.string().optional(),
   replay: z.unknown().optional(),
-  payload: z.looseObject({ request: Ticket }),
+  payload: z.looseObject({ request: Ticket, wanted: Wanted.optional().catch(undefined) }),
 });
 
 const ANSWERS: unknown[] = [VideoReady.type, AudioReady.type, DownloadFailed.type];
@@ -29,10 +35,10 @@ export async function mourn(
   const { correlation_id, payload: { id, actor, message } } = handling.message;
   const dead = AboutRequest.safeParse(message).data;
   if (dead && carriesItem(desk, actor, dead)) {
-    const { request } = dead.payload;
+    const { request, wanted: about } = dead.payload;
     if (!isMine(desk, request.address)) return leaveForItsGateway(request.address, handling);
     const at = caseOf(request, { correlation_id, ...dead });
-    await answer(desk, at, () => sayFailure(desk, at, APOLOGY));
+    await answer(desk, at, () => sayFailure(desk, at, { ...APOLOGY, about }));
   }
   const text = `The ${actor} actor gave up on a message (ref ${correlation_id.slice(0, 8)}). ` +
     `To see why, run: galleon dead show ${id}`;

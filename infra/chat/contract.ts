@@ -116,6 +116,8 @@ export interface ChatSession extends AsyncDisposable {
   ownerAddress(): Promise<Address | undefined>;
   /** Present if the chat draws progress itself, in place of a status message. */
   showProgress?(at: Address, text: string, fraction?: number): void;
+  /** Present if answers are not shown as replies: whether this one could be taken for another's. */
+  isAmbiguous?(at: Address): boolean;
   /** Present if the chat ends once its requests have. Either call may be repeated. */
   readonly tally?: {
     /** The message that is being heard is a request, and is about to be published. */

@@ -60,15 +60,18 @@ export class DownloadError extends Error {
   readonly transient: boolean;
   /** How long the site asked to be left alone. */
   readonly retryAfterMs?: number;
+  /** A fuller sentence, which holds what a guest must not learn. */
+  readonly forOwner?: string;
 
   constructor(
     reason: string,
     message: string,
-    options: ErrorOptions & { transient?: boolean; retryAfterMs?: number } = {},
+    options: ErrorOptions & { transient?: boolean; retryAfterMs?: number; forOwner?: string } = {},
   ) {
     super(message, options);
     this.reason = reason;
     this.transient = options.transient ?? false;
     this.retryAfterMs = options.retryAfterMs;
+    this.forOwner = options.forOwner;
   }
 }

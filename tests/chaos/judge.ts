@@ -23,7 +23,7 @@ export interface Verdict {
 const STATUS =
   /^(Item \d+ of \d+\. )?(Queued|Number \d+ in the queue|Waiting to try again|Downloading|Converting|Uploading)(:|$)/;
 const CANCELLED = /^That download was cancelled\./;
-const CANCEL_REPLY = /^Withdrawn|nothing to cancel\.$/;
+const CANCEL_REPLY = /^Done[.,]|nothing to cancel\.$/;
 const OWNER_REPLY = /is graced|is blessed|^You are blessed/;
 /** How much the sound of one part may differ in length from its share of the source. */
 const SLACK_SECONDS = 0.25;

@@ -41,7 +41,7 @@ Deno.test("the judge passes one right answer for each item, and counts them by k
   const sent = [
     text("Item 1 of 4. Downloading: 5%", { deleted: true }),
     ...[part(2), NOT_FOUND, file("plain-1"), part(1), CANCELLED],
-    text("Withdrawn.", { replyTo: 2 }),
+    text("Done.", { replyTo: 2 }),
     text("The logger actor is down.", { chat: saved, replyTo: undefined }),
   ];
   assert.deepEqual(verdict([A, B, GONE, HUGE], sent, { cancelled: true }), {

@@ -23,7 +23,7 @@ type Ready = Handling<Payload<typeof VideoReady>>;
 export async function deliver(desk: Desk, kind: FileDetails["kind"], ready: Ready): Promise<void> {
   const { request, wanted, files } = ready.message.payload;
   const at = caseOf(request, ready.message);
-  const described = files.map((file) => ({ file, details: detailsOf(kind, file) }));
+  const described = files.map((file) => ({ file, details: detailsOf(kind, file, wanted) }));
   await answer(desk, at, () => (wanted.link ? sendLinks : sendFiles)(desk, ready, at, described));
 }
 
@@ -59,7 +59,8 @@ async function sendFiles(
   } catch (error) {
     if (isFault(error, "no-media")) {
       const text = error.advice ?? "This chat doesn't let me send that file, so ask in another.";
-      return await sayFailure(desk, at, { reason: "media-refused", text }, part);
+      const about = ready.message.payload.wanted;
+      return await sayFailure(desk, at, { reason: "media-refused", text, about }, part);
     }
     if (!isFault(error, "stale")) throw error;
     const album = held.slice(part, part + ALBUM_SIZE);

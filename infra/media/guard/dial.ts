@@ -17,11 +17,14 @@ export class NotConnected extends Error {
   override name = "NotConnected";
   readonly kind: "blocked" | "protocol" | "unknown-host" | "unreachable" | "proxy";
   readonly host: string;
+  /** Set if it was blocked. */
+  readonly port?: number;
 
-  constructor(kind: NotConnected["kind"], host: string, cause?: unknown) {
+  constructor(kind: NotConnected["kind"], host: string, cause?: unknown, port?: number) {
     super(`No connection to ${host}: ${kind}`, { cause });
     this.kind = kind;
     this.host = host;
+    this.port = port;
   }
 }
 
@@ -46,7 +49,7 @@ export async function dial(
     );
   });
   const addresses = found.filter((address) => mayConnect({ host, port, address }, allowed));
-  if (addresses.length === 0) throw new NotConnected("blocked", host);
+  if (addresses.length === 0) throw new NotConnected("blocked", host, undefined, port);
 
   let failure: unknown;
   for (const [index, address] of addresses.entries()) {

@@ -66,6 +66,15 @@ export function readOptions(
   return { options, prose };
 }
 
+/** What a word was probably meant to be, if it is all that follows a link and nearly an option. */
+export function nearMiss(typed: string, kind: "video" | "audio"): Problem | undefined {
+  const word = tidy(typed);
+  if (kind === "video" && heightNamed(`${word}p`)) return bad(`For that height, write ${word}p.`);
+  // A bare number, or `90s`, is as likely to be talk.
+  if (!/\d[:hm]/.test(word) || !seconds(word)) return undefined;
+  return bad(`A clip needs a dash: ${word}- starts there, and 0-${word} ends there.`);
+}
+
 /** Undoes what a phone's keyboard and a sentence do to a word. */
 function tidy(word: string): string {
   if (word.length > LONGEST_OPTION) return "prose";

@@ -1,5 +1,5 @@
 import { scan, webLink } from "./find.ts";
-import { type Options, type Problem, readOptions } from "./options.ts";
+import { nearMiss, type Options, type Problem, readOptions } from "./options.ts";
 import { playlistOf } from "./sites.ts";
 
 export interface Command {
@@ -47,7 +47,8 @@ export function parseRequest(
   const wanted = new Map<string, Item>();
   let common: Options | undefined;
   for (const { urls, words } of groups) {
-    const read = readOptions(words, maxEntries);
+    const slip = urls.length > 0 && words.length === 1 ? nearMiss(words[0], kind) : undefined;
+    const read = slip ?? readOptions(words, maxEntries);
     if ("problem" in read) return read;
     common ??= read.options;
     for (const url of urls) {

@@ -25,6 +25,10 @@ const FINAL = {
   protocol: "That media isn't served as an ordinary web download, so I can't fetch it.",
   redirects: "That link redirects in a circle.",
   certificate: "That site's security certificate isn't valid, so I won't fetch from it.",
+  "not-https": "That site doesn't speak HTTPS there, so try the link with http:// at its start.",
+  tls: "That site and I can't agree on a secure connection, so I can't fetch from it.",
+  blocked: "That link leads to a private address, which I only fetch from if the owner lists it " +
+    "in ALLOW_HOSTS.",
   "unknown-host": "I can't find a site by that name.",
   empty: "The site sent an empty file.",
   "not-media": "What the site sent isn't a video or audio file that I can read.",
@@ -65,7 +69,7 @@ export interface Evidence {
   error: string;
   /** The last error that a site answered with. */
   http?: { status: number; retryAfter?: string };
-  guard: readonly Pick<NotConnected, "kind" | "host">[];
+  guard: readonly Pick<NotConnected, "kind" | "host" | "port">[];
   now: number;
 }
 
@@ -83,12 +87,7 @@ export function classify(evidence: Evidence): DownloadError {
   const reason = stopped?.kind ?? (vague && byStatus(evidence.http?.status) || worded);
 
   if (reason === "blocked") {
-    const host = stopped?.host.slice(0, 100);
-    return final(
-      reason,
-      `${host} is a private address, which I only fetch from if the owner ` +
-        "lists it in ALLOW_HOSTS.",
-    );
+    return failure(reason, { cause, forOwner: stopped && howToAllow(stopped) });
   }
   if (reason === "too-large") {
     return final(reason, `That file is larger than my limit of ${size(evidence.maxBytes)}.`);
@@ -103,10 +102,17 @@ export function classify(evidence: Evidence): DownloadError {
 
 export function failure(
   reason: Failure,
-  options?: ErrorOptions & { retryAfterMs?: number },
+  options?: ErrorOptions & { retryAfterMs?: number; forOwner?: string },
 ): DownloadError {
   const message = { ...FINAL, ...PASSING }[reason];
   return new DownloadError(reason, message, { ...options, transient: reason in PASSING });
+}
+
+/** The narrowest entry that would let it through, since guests may use it too. */
+function howToAllow({ host, port }: Evidence["guard"][number]): string {
+  const entry = `${host.includes(":") ? `[${host}]` : host.slice(0, 253)}${port ? `:${port}` : ""}`;
+  return `That link leads to a private address; if you trust it, put ALLOW_HOSTS=${entry} in ` +
+    ".env (or add to that list) and start me again.";
 }
 
 function byWording({ error, exitCode }: Evidence): Failure {

@@ -7,6 +7,14 @@ import type { Failure } from "./failures.ts";
 export const WORDINGS: readonly (readonly [Failure, RegExp])[] = [
   ["disk-full", /No space left on device|Disk quota exceeded|not enough space on the disk/i],
   ["bad-options", /yt-dlp: error:|\.py: error:|no such option|Invalid plugin directory/],
+  // OpenSSL's words and curl's. They come early: a certificate that has expired is no removed video.
+  ["certificate", /CERTIFICATE_VERIFY_FAILED|certificate verify failed|CertificateVerifyError/],
+  ["certificate", /SSL certificate problem|no alternative certificate subject name/],
+  ["not-https", /WRONG_VERSION_NUMBER|wrong version number|PACKET_LENGTH_TOO_LONG/],
+  // OpenSSL 3.2 says this of plain HTTP, but also of a connection that breaks later on.
+  ["not-https", /Unable to download webpage: .*record layer failure/],
+  ["tls", /ALERT_(HANDSHAKE_FAILURE|PROTOCOL_VERSION|INSUFFICIENT_SECURITY|CERTIFICATE_REQUIRED)/],
+  ["tls", /UNSUPPORTED_PROTOCOL|UNRECOGNIZED_NAME|KEY_TOO_SMALL|UNSAFE_LEGACY_RENEGOTIATION/],
   [
     "rate-limited",
     /HTTP Error 429|exceeded the rate[- ]limit|been rate-limited|too many requests/i,
@@ -60,7 +68,6 @@ export const WORDINGS: readonly (readonly [Failure, RegExp])[] = [
   ["unsupported", /Requested format is not available|extension .* is unusual/],
   ["redirects", /redirect loop|too many redirects|maximum recursion depth/i],
   ["refused", /HTTP Error 4\d\d/],
-  ["certificate", /CERTIFICATE_VERIFY_FAILED|certificate verify failed/],
   ["timeout", /timed out|timeout/i],
   ["network", /bytes read|IncompleteRead|content too short|expected \d+ bytes|Incomplete .*data/i],
   ["network", /Connection (reset|aborted|refused|broken)|closed connection|\[SSL|EOF occurred/i],

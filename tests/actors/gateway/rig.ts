@@ -136,7 +136,12 @@ export async function gatewayRig(
       return as(command, () => kit.publish(VideoReady, ready));
     },
     fail(command: Command, text: string, { item }: Which = {}) {
-      const failure = { request: ticket(command, item), reason: "private", text };
+      const failure = {
+        request: ticket(command, item),
+        reason: "private",
+        text,
+        about: { url: LINK },
+      };
       return as(command, () => kit.publish(DownloadFailed, failure));
     },
     async progress(command: Command, step: Progress, { item }: Which = {}) {

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import type { Ticket } from "../../../actors/messages.ts";
+import { LINK } from "./rig.ts";
 import { botRig } from "./telegram_rig.ts";
 
 const at = (percent: number) => ({ stage: "downloading", percent }) as const;
@@ -61,7 +62,7 @@ Deno.test("the status message", { sanitizeOps: false, sanitizeResources: false }
     await rig.fail(command, "That video is private.", second);
     await answered(command, 2);
     const reference = command.correlation_id.slice(0, 8);
-    assert.deepEqual(shown(), ["one.mp4", `That video is private. (ref ${reference})`]);
+    assert.deepEqual(shown(), ["one.mp4", `That video is private. ${LINK} (ref ${reference})`]);
   });
 
   await t.step("a flood wait on an edit stops the edits, and not the file", async () => {

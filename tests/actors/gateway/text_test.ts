@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import * as fc from "fast-check";
 import { covers } from "../../../actors/gateway/cases.ts";
-import { detailsOf } from "../../../actors/gateway/delivery/details.ts";
+import { detailsOf, nameOf } from "../../../actors/gateway/delivery/details.ts";
 import { paginate } from "../../../actors/gateway/format.ts";
 import { parseCommand } from "../../../actors/gateway/parse.ts";
 
@@ -37,6 +37,26 @@ Deno.test("a title becomes a harmless file name, and stays text in the caption",
   for (const [title, name] of Object.entries(names)) assert.equal(details(title).name, name);
   assert.equal(details("**a** __b__ <i>c").caption, `**a** __b__ <i>c\n${SOURCE}`);
   assert.equal(details("a", "https://ann:secret@example.com/v").caption, `a\n${SOURCE}`);
+});
+
+Deno.test("a copy at a chosen height, and a clip, are named for what they are", () => {
+  const file = { key: "k", digest: "d", size: 1, duration: 1, source: SOURCE, width: 240 };
+  const name = (wanted: object, title = "a") =>
+    detailsOf("video", { ...file, height: 426, title }, wanted).name;
+  assert.equal(name({ height: 720 }), "a (240p).mp4");
+  assert.equal(name({ clip: { start: 65.1, end: 3600 } }), "a (1m5.1s-1h).mp4");
+  assert.equal(
+    name({ height: "best", clip: { start: 0 } }, "a (part 1 of 2)"),
+    "a (240p, 0s-end) (part 1 of 2).mp4",
+  );
+  assert.equal(name({ height: 240 }, "x".repeat(300)).length, 204);
+});
+
+Deno.test("an item is named on one line, and without its password", () => {
+  assert.equal(
+    nameOf({ url: "https://ann:secret@example.com/v", title: "a\n*b*" }),
+    `"a *b*" ${SOURCE}`,
+  );
 });
 
 Deno.test("any title gives a name and a caption that fit, with the source whole", () => {

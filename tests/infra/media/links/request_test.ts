@@ -133,6 +133,19 @@ Deno.test("best, all, fresh and link are not options inside prose", () => {
   assert.deepEqual(parse(`this link ${A} fresh`), wanted({ fresh: true }));
 });
 
+Deno.test("a lone word that is nearly an option is corrected, and among others is prose", () => {
+  assert.match(parse(`${A} 240`).problem, /write 240p\./);
+  assert.match(parse("720", { repliedLinks: [A] }).problem, /write 720p\./);
+  for (const time of ["1:30", "1m30s", "1:02:03"]) {
+    assert.match(parse(`${A} ${time}.`).problem, new RegExp(`${time}- starts .* 0-${time} ends`));
+  }
+  for (const text of ["see 1:30", "240 people", "2024", "90s", "1:75", "0:00"]) {
+    assert.deepEqual(parse(`${A} ${text}`), wanted({}), text);
+  }
+  assert.deepEqual(parse(`12:30 ${A}`), wanted({}));
+  assert.deepEqual(parse(`${A} 240`, { kind: "audio" }), wanted({ kind: "audio" }));
+});
+
 Deno.test("options belong to the links before them, and leading ones to all", () => {
   const [a, b] = [{ height: 720 }, { url: B, height: 720 }];
   assert.deepEqual(parse(`${A},${B} 720p`), wanted(a, b));

@@ -84,7 +84,7 @@ for (const way of ["forked", "cold"] as const) {
       await using inside = await startSite({ hostname: "127.0.0.2" });
       const url = site.redirect("/inside", inside.file("/v.mp4", bytes));
       const error = await kit.fails(url, "blocked");
-      assert.match(error.message, /^127\.0\.0\.2 .*ALLOW_HOSTS/);
+      assert.match(error.forOwner!, /ALLOW_HOSTS=127\.0\.0\.2:\d+ /);
       assert.deepEqual([error.transient, inside.requests()], [false, 0]);
     });
 

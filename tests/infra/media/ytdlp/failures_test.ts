@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { parseSettings } from "../../../../cli/settings/mod.ts";
+import { mayConnect } from "../../../../infra/media/guard/address.ts";
 import { parseExtraOptions } from "../../../../infra/media/ytdlp/extra_options.ts";
 import { classify, type Evidence } from "../../../../infra/media/ytdlp/failures.ts";
 import { noise, rig } from "./rig.ts";
@@ -43,6 +44,13 @@ Deno.test("each of yt-dlp's errors gets its reason, and is retried only if it ma
     ["You are rate-limited. Try again later.", "rate-limited", true],
     ["This content is only available for subscribers", "login-needed"],
     ["The site said: not today", "declined"],
+    ["Unable to download webpage: [SSL: WRONG_VERSION_NUMBER] wrong version number", "not-https"],
+    ["Unable to download webpage: [SSL] record layer failure (_ssl.c:1000)", "not-https"],
+    ["Got error: [SSL] record layer failure (_ssl.c:2580)", "network", true],
+    ["certificate verify failed: certificate has expired (_ssl.c:1000)", "certificate"],
+    ["curl: (60) SSL: no alternative certificate subject name matches", "certificate"],
+    ["[SSL: SSLV3_ALERT_HANDSHAKE_FAILURE] sslv3 alert handshake failure", "tls"],
+    ["[SSL: UNEXPECTED_EOF_WHILE_READING] EOF occurred", "network", true],
   ];
   const messages = new Map<string, string>();
   for (const [words, reason, transient = false] of cases) {
@@ -73,6 +81,16 @@ Deno.test("a refused cover does not make a timeout final", () => {
   const guard = [{ kind: "blocked", host: "nas" }] as const;
   assert.equal(judge({ guard, error: "ERROR: Read timed out" }).reason, "timeout");
   assert.equal(judge({ guard, error: "ERROR: No video formats found!" }).reason, "blocked");
+});
+
+Deno.test("only the owner's sentence names a private address, as ALLOW_HOSTS takes it", () => {
+  for (const [host, entry] of [["nas.lan", "nas.lan:8096"], ["fd00::5", "[fd00::5]:8096"]]) {
+    const guard = [{ kind: "blocked", host, port: 8096 }] as const;
+    const { message, forOwner } = judge({ guard, error: "ERROR: No video formats found!" });
+    assert.ok(!message.includes(host) && forOwner.includes(` ALLOW_HOSTS=${entry} `), forOwner);
+    const allowed = parseSettings({ HOME: "/home/a", ALLOW_HOSTS: entry }).ALLOW_HOSTS;
+    assert.ok(mayConnect({ host, port: 8096, address: "fd00::5" }, allowed));
+  }
 });
 
 Deno.test("a full disk is said to be full, and is freed", {
