@@ -43,6 +43,7 @@ export async function run(asked: string[]): Promise<number> {
     services,
     resources,
     exit,
+    divertLogs: logging.divert,
     objects: () => app.shared(objects),
     shared<T>(make: (app: App) => T): T {
       if (!made.has(make)) made.set(make, make(app));

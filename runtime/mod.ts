@@ -20,7 +20,7 @@ export type {
   TaskOptions,
 } from "./actor.ts";
 export { type Backoff, backoffDelay } from "./backoff.ts";
-export { type Clock, sleep, systemClock } from "./clock.ts";
+export { abortable, type Clock, sleep, systemClock } from "./clock.ts";
 export { correlationId, withContext } from "./context.ts";
 export { AskError, Crash, Fatal, GaveUp, messageOf } from "./errors.ts";
 export { deriveId, newId } from "./ids.ts";

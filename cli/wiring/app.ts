@@ -15,6 +15,8 @@ export interface App {
   readonly resources: AsyncDisposableStack;
   /** Makes a thing once, for all services of this process. */
   shared<T>(make: (app: App) => T): T;
+  /** Gives the lines that are logged to standard error to `show` instead, until disposed of. */
+  divertLogs(show: (text: string) => void): Disposable;
   /** Stops the process in good order, with this exit code. */
   exit(code: number): void;
 }

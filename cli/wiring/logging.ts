@@ -5,6 +5,7 @@ import {
   consoleSink,
   formatJson,
   formatPretty,
+  type LogRecord,
   logStrays,
   redactSpans,
 } from "../../runtime/mod.ts";
@@ -14,6 +15,8 @@ import { shipper } from "./log_shipping.ts";
 export interface Logging extends AsyncDisposable {
   /** Sends records to the Logger, those written so far too. Dispose of it before the broker. */
   ship(broker: Broker): AsyncDisposable;
+  /** Gives `show` the lines that would go to standard error, until it is disposed of. */
+  divert(show: (text: string) => void): Disposable;
 }
 
 interface Options {
@@ -44,11 +47,17 @@ export async function startLogging(settings: Settings, options: Options = {}): P
   const color = usesColor(Deno.stderr);
 
   await using setup = new AsyncDisposableStack();
-  const printer = consoleSink(
-    logFormat(settings) === "json" ? formatJson : (record) => formatPretty(record, { color }),
-  );
+  const json = logFormat(settings) === "json";
+  const format = (record: LogRecord) => json ? formatJson(record) : formatPretty(record, { color });
+  const printer = consoleSink(format);
+  let diverted: ((text: string) => void) | undefined;
+  function print(record: LogRecord): void {
+    if (chatting && !level && isToldInChat(record)) return;
+    if (diverted) diverted(`${format(record)}\n`);
+    else printer(record);
+  }
   setup.use(configureLogging({
-    sinks: [printer],
+    sinks: [print],
     level: level ?? (chatting ? "warn" : "info"),
     // A first start that installs its tools in silence would look like a hang.
     overrides: chatting && !level ? { "media.tools": "info", ...overrides } : overrides,
@@ -78,6 +87,15 @@ export async function startLogging(settings: Settings, options: Options = {}): P
       shipping.connect(broker);
       return shipping;
     },
+    divert(show) {
+      diverted = show;
+      return { [Symbol.dispose]: () => diverted = undefined };
+    },
     [Symbol.asyncDispose]: close,
   };
+}
+
+/** A download that fails for a known reason is tried again, or ends in a sentence that gives it. */
+function isToldInChat({ level, error }: LogRecord): boolean {
+  return level === "warn" && error?.type === "DownloadError";
 }

@@ -2,18 +2,8 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { encode } from "uqr";
-import { permissions, product, projectRoot, type Running } from "../support/product.ts";
+import { onTerminal, product, type Running } from "../support/product.ts";
 import { startTelegram } from "../support/telegram/mod.ts";
-
-/** The product on a pseudo-terminal, whose screen becomes its standard output. */
-const onTerminal = [
-  "python3",
-  "-c",
-  "import os, pty, sys; sys.exit(os.waitstatus_to_exitcode(pty.spawn(sys.argv[1:])))",
-  ...["sh", "-c", 'stty cols 120 rows 50; exec "$@"', "sh"],
-  ...[Deno.execPath(), "run", "--quiet", "--no-prompt", ...permissions],
-  ...["--config", join(projectRoot, "deno.json"), join(projectRoot, "main.ts")],
-];
 
 async function answer(running: Running, question: string, keys: string) {
   await running.output(question);

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { clip, probe } from "../support/clips.ts";
-import { product } from "../support/product.ts";
+import { onTerminal, product } from "../support/product.ts";
 import { startSite } from "../support/site.ts";
 import { onEachBackend } from "./backends.ts";
 
@@ -74,6 +74,7 @@ onEachBackend("the terminal chat", async (t, env) => {
     assert.deepEqual([code, lines.length], [1, 6], stdout);
     assert.equal(lines.filter((line) => / \(ref [0-9a-f]{8}\)$/.test(line)).length, 5);
     assert.equal(lines.filter((line) => line.startsWith("Saved ")).length, 1);
+    assert.ok(stdout.includes(`(404 Not Found). ${site.url("/gone.mp4")} (ref `), stdout);
   });
 
   await t.step(
@@ -98,4 +99,28 @@ onEachBackend("the terminal chat", async (t, env) => {
       assert.match(idle.stderr, /TELEGRAM_ID and TELEGRAM_HASH, and run: galleon login/);
     },
   );
+});
+
+Deno.test("on a terminal a failure is its sentence alone, and Ctrl-C says what it leaves", async () => {
+  await using site = await startSite();
+  await using galleon = product({ command: onTerminal, env: { LOG_FORMAT: undefined } });
+  const slow = site.file("/slow.mp4", await clip());
+  const gate = site.gate("/slow.mp4");
+  const chat = galleon.start();
+  const type = async (line: string, reply: string | RegExp) => {
+    await chat.write(`${line}\r`);
+    await chat.output(reply);
+  };
+  await chat.output("This terminal is the chat");
+  await type(".vld x", "There is no command .vld");
+  await type(`.vdl ${site.url("/gone.mp4")}`, "(404 Not Found). (ref ");
+  await type(`.vdl ${slow.replace("http://", "")}`, "try the link with http://");
+  assert.doesNotMatch(chat.stdout, /DownloadError/);
+
+  await chat.write(`.vdl ${slow}\r`);
+  await gate.reached;
+  await chat.write("\x03");
+  await chat.output("Stopped with 1 request unfinished");
+  assert.equal(await chat.exited, 0);
+  gate.release();
 });

@@ -17,6 +17,16 @@ export const permissions = [
   "--allow-net=127.0.0.1,127.0.0.2,localhost,[::1]",
 ];
 
+/** The product on a pseudo-terminal, whose screen becomes its standard output. */
+export const onTerminal = [
+  "python3",
+  "-c",
+  "import os, pty, sys; sys.exit(os.waitstatus_to_exitcode(pty.spawn(sys.argv[1:])))",
+  ...["sh", "-c", 'stty cols 120 rows 50; exec "$@"', "sh"],
+  ...[Deno.execPath(), "run", "--quiet", "--no-prompt", ...permissions],
+  ...["--config", join(projectRoot, "deno.json"), join(projectRoot, "main.ts")],
+];
+
 type Env = Record<string, string | undefined>;
 // deno-lint-ignore no-explicit-any
 type LogRecord = Record<string, any>;

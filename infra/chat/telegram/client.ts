@@ -1,4 +1,4 @@
-// teleproto, for the life of one connection. Only this and bulk.ts lean on its inner workings.
+// teleproto, for the life of one connection. It, bulk.ts and mtproxy.ts lean on its insides.
 import { Buffer } from "node:buffer";
 import { createHash, createPublicKey } from "node:crypto";
 import { TelegramClient } from "teleproto/client/TelegramClient.js";

@@ -6,17 +6,15 @@
 import { type Clock, systemClock } from "../../../runtime/mod.ts";
 import type { Address, Chat, ChatSession, OutgoingFile, Sent } from "../contract.ts";
 import { defuse } from "../prefix.ts";
+import { leaving } from "./asides.ts";
+import type { Device } from "./device.ts";
 import { downloadsFolder } from "./downloads.ts";
 import { openJournal } from "./journal.ts";
-import { readLines } from "./lines.ts";
 import { type Ending, PREFIXES, requests } from "./requests.ts";
-import { type Output, screen } from "./screen.ts";
+import { screen } from "./screen.ts";
 
-export type { Ending, Output };
-
-export interface TerminalOptions {
-  input: AsyncIterable<Uint8Array>;
-  output: Output;
+interface TerminalOptions {
+  device: Device;
   /** The SQLite file for what it must remember. Only one process may use it at a time. */
   journalPath: string;
   downloadsDir: string;
@@ -28,8 +26,8 @@ export interface TerminalOptions {
 export function terminalChat(options: TerminalOptions): Chat & Disposable {
   const journal = openJournal(options.journalPath);
   const downloads = downloadsFolder(options.downloadsDir, journal);
-  const asked = requests(readLines(options.input), journal, options.clock ?? systemClock);
-  const display = screen(options.output);
+  const display = screen(options.device);
+  const asked = requests(options.device, display, journal, options.clock ?? systemClock);
   const keyOf = ({ chat, message }: Address): string => `${chat}/${message}`;
   let saving: Promise<unknown> = Promise.resolve();
 
@@ -77,6 +75,7 @@ export function terminalChat(options: TerminalOptions): Chat & Disposable {
       asked.alive(at);
       display.progress(keyOf(at), text, fraction);
     },
+    isAmbiguous: asked.isAmbiguous,
     tally: {
       opened: asked.opened,
       closed(at, ok) {
@@ -90,6 +89,10 @@ export function terminalChat(options: TerminalOptions): Chat & Disposable {
   return {
     backend: "terminal",
     connect: () => downloads.sweep().then(() => session),
-    [Symbol.dispose]: journal[Symbol.dispose],
+    [Symbol.dispose]() {
+      using closing = journal;
+      const { length } = closing.outstanding();
+      if (length > 0) display.aside(leaving(length));
+    },
   };
 }

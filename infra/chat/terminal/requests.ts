@@ -1,6 +1,17 @@
-import { backoffDelay, type Clock, Fatal, logger, newId, sleep } from "../../../runtime/mod.ts";
+import {
+  abortable,
+  backoffDelay,
+  type Clock,
+  Fatal,
+  logger,
+  newId,
+  sleep,
+} from "../../../runtime/mod.ts";
 import type { Address, ChatSession, Incoming } from "../contract.ts";
+import { finishing, GREETING, hintFor, resuming } from "./asides.ts";
+import type { Device } from "./device.ts";
 import type { Journal, Line } from "./journal.ts";
+import type { Screen } from "./screen.ts";
 
 const log = logger("terminal");
 /** An earlier run's request that shows no sign of life for this long is made again. */
@@ -18,10 +29,13 @@ export interface Requests extends NonNullable<ChatSession["tally"]> {
   /** Resolves when input has ended and nothing is outstanding. Rejects if `signal` aborts. */
   serve(hear: Hear, signal: AbortSignal): Promise<Ending>;
   alive(at: Address): void;
+  /** Whether an answer could be taken for that of another request. */
+  isAmbiguous(at: Address): boolean;
 }
 
 export function requests(
-  lines: AsyncIterator<string, void>,
+  { lines, typed }: Pick<Device, "lines" | "typed">,
+  { aside }: Pick<Screen, "aside">,
   journal: Journal,
   clock: Clock,
 ): Requests {
@@ -36,13 +50,32 @@ export function requests(
   let reading: Promise<boolean> | undefined;
   let hearing: { line: Line; opened: boolean } | undefined;
   let onIdle = (): void => {};
+  let greeted = false;
+  /** The latest request, if no other has been outstanding beside it. */
+  let alone: Line | undefined;
+
+  function greet(): void {
+    greeted = true;
+    if (typed) aside(GREETING);
+    resuming(earlier.map(({ text }) => text)).forEach((text) => aside(text));
+  }
+
+  function hint({ text }: Line): void {
+    const advice = hintFor(text, typed);
+    if (advice) aside(advice);
+  }
 
   async function read(): Promise<boolean> {
     const { done, value } = await lines.next();
-    if (done) return false;
+    if (done) {
+      const { length } = typed ? journal.outstanding() : [];
+      if (length > 0) aside(finishing(length));
+      return false;
+    }
     const line = { run, line: String(++count), text: value.trim(), date: clock.now() };
     if (line.text && ending === "idle") ending = "succeeded";
     if (PREFIXES.some((prefix) => line.text.startsWith(prefix))) unheard.push(line);
+    else hint(line);
     reading = undefined;
     return true;
   }
@@ -65,13 +98,15 @@ export function requests(
     if (hearing.opened) journal.published(line);
     // It was a request when it was typed, but is too old now, or no actor serves it.
     else if (journal.close(line)) ending = "failed";
+    else hint(line);
   }
 
   return {
     async serve(hear, signal) {
+      if (!greeted) greet();
       while (true) {
         for (; unheard.length > 0; unheard.shift()) await give(unheard[0], hear, signal);
-        if (!await unlessAborted(reading ??= read(), signal)) break;
+        if (!await abortable(reading ??= read(), signal)) break;
       }
       while (!journal.isIdle()) {
         const idle = new AbortController();
@@ -91,7 +126,9 @@ export function requests(
     opened() {
       if (!hearing) return;
       hearing.opened = true;
-      if (!noted.has(hearing.line)) journal.open(hearing.line);
+      if (noted.has(hearing.line)) return;
+      alone = journal.isIdle() ? hearing.line : undefined;
+      journal.open(hearing.line);
       noted.add(hearing.line);
     },
     closed({ chat, message = "" }, ok) {
@@ -99,15 +136,7 @@ export function requests(
       if (journal.close({ run: chat, line: message }) && !ok) ending = "failed";
       if (journal.isIdle()) onIdle();
     },
+    isAmbiguous: ({ chat, message }) => chat !== alone?.run || message !== alone.line,
     alive: ({ chat, message }) => void silent.delete(`${chat}/${message}`),
   };
-}
-
-function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
-  signal.throwIfAborted();
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    signal.addEventListener("abort", abort, { once: true });
-    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
-  });
 }

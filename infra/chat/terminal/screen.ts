@@ -1,40 +1,29 @@
 import { printable } from "../../../runtime/mod.ts";
+import type { Device } from "./device.ts";
 
-export interface Output {
-  /** Has written the text by the time that it returns. */
-  write(text: string): void;
-  /** The width, if it is a terminal. */
-  columns(): number | undefined;
-}
-
-/** Lines of text, above one progress bar. */
+/** Lines of text, above one progress bar. No text is obeyed by the terminal. */
 export interface Screen {
   print(text: string): void;
+  /** One line, for a person who is watching. */
+  aside(text: string): void;
   progress(request: string, text: string, fraction?: number): void;
   endProgress(request: string): void;
   clear(): void;
 }
 
-const ERASE_LINE = "\r\x1b[K";
 const BAR_CELLS = 20;
 
-export function screen(output: Output): Screen {
+export function screen(device: Device): Screen {
   const running = new Map<string, string>();
-  let drawn = false;
 
-  function draw(above = ""): void {
-    const [first] = running.values();
-    const width = output.columns();
-    const more = running.size > 1 ? ` (+${running.size - 1} more)` : "";
-    // The cursor goes back to the margin, so that a log line takes the bar's place.
-    const bar = width && first ? `${(first + more).slice(0, width - 1)}\r` : "";
-    const text = (drawn || bar ? ERASE_LINE : "") + above + bar;
-    drawn = bar !== "";
-    if (text) output.write(text);
+  function draw(): void {
+    const [first = ""] = running.values();
+    device.bar(running.size > 1 ? `${first} (+${running.size - 1} more)` : first);
   }
 
   return {
-    print: (text) => draw(`${text.split("\n").map(printable).join("\n")}\n`),
+    print: (text) => device.print(`${text.split("\n").map(printable).join("\n")}\n`),
+    aside: (text) => device.aside(`${printable(text)}\n`),
     progress(request, text, fraction) {
       running.set(request, fraction === undefined ? text : `${barOf(fraction)} ${text}`);
       draw();

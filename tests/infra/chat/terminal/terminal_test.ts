@@ -7,6 +7,7 @@ import { setImmediate } from "node:timers/promises";
 import type { Address, ChatSession, Incoming } from "../../../../infra/chat/contract.ts";
 import { readLines } from "../../../../infra/chat/terminal/lines.ts";
 import { terminalChat } from "../../../../infra/chat/terminal/mod.ts";
+import { plainDevice } from "../../../../infra/chat/terminal/plain.ts";
 import { ManualClock } from "../../../../runtime/manual_clock.ts";
 import { newId, systemClock } from "../../../../runtime/mod.ts";
 import { tempFolder } from "../../../support/programs.ts";
@@ -18,12 +19,21 @@ const HERE: Address = { backend: "terminal", account: "a", chat: "run", message:
 async function run(
   folder: string,
   input = "",
-  { columns = 0, failures = 0, clock = systemClock } = {},
+  { columns = 0, typed = false, failures = 0, clock = systemClock } = {},
 ) {
-  const seen = { output: "", ending: undefined as string | undefined, heard: [] as Incoming[] };
+  const seen = {
+    output: "",
+    asides: "",
+    ending: undefined as string | undefined,
+    heard: [] as Incoming[],
+  };
   const chat = terminalChat({
-    input: ReadableStream.from([Buffer.from(input)]),
-    output: { write: (text) => seen.output += text, columns: () => columns || undefined },
+    device: plainDevice({
+      input: ReadableStream.from([Buffer.from(input)]),
+      typed,
+      output: { write: (text) => seen.output += text, columns: () => columns || undefined },
+      errors: { write: (text) => seen.asides += text, columns: () => columns || undefined },
+    }),
     journalPath: join(folder, "terminal.db"),
     downloadsDir: join(folder, "downloads"),
     clock,
@@ -72,6 +82,58 @@ Deno.test("input is read as people save it, however it is cut into chunks", asyn
     for (const chunks of [[bytes], [...bytes].map((byte) => Uint8Array.of(byte))]) {
       const lines = await Array.fromAsync(readLines(ReadableStream.from(chunks)));
       assert.deepEqual(lines, [".vdl é😀", "", ".adl b"]);
+    }
+  }
+});
+
+Deno.test("only the start of input can make it UTF-16, so a stray byte holds nothing back", async () => {
+  const chunks = [Buffer.from("a\n"), Buffer.from("\0\n"), Buffer.from("b\n")];
+  const lines = readLines(
+    new ReadableStream({ start: (to) => chunks.forEach((x) => to.enqueue(x)) }),
+  );
+  for (const _ of chunks) assert.equal((await lines.next()).done, false);
+});
+
+Deno.test("a line that is no command gets a hint only where a person sees it", async () => {
+  await using folder = tempFolder();
+  const hints = {
+    ".vld x": /no command \.vld/,
+    "/vdl x": /dot, as in \.vdl$/,
+    "help": /dot, as in \.help$/,
+    "/start": /dot, as in \.help$/,
+    "youtu.be/a": /put \.vdl before it/,
+    "exit": /^Ctrl-D/,
+    "...": /not a command/,
+  };
+  const asides = async (options: object) => {
+    await using terminal = await run(folder.path, `${Object.keys(hints).join("\n")}\n\n`, options);
+    assert.deepEqual([await terminal.ending(), terminal.seen.output], ["succeeded", ""]);
+    return terminal.seen.asides.split("\n").slice(0, -1);
+  };
+  const [greeting, ...told] = await asides({ columns: 80, typed: true });
+  assert.match(greeting, /is the chat/);
+  assert.equal(told.length, 7);
+  Object.values(hints).forEach((hint, index) => assert.match(told[index], hint));
+  assert.deepEqual(await asides({ columns: 80 }), told.slice(0, 5), "a file may hold comments");
+  assert.deepEqual(await asides({}), []);
+});
+
+Deno.test("a person is told what a stop leaves, and what a start resumes", async () => {
+  await using folder = tempFolder();
+  const first = await run(folder.path, ".vdl a\x1b[2J\n.vdl b", { columns: 80, typed: true });
+  await first[Symbol.asyncDispose]();
+  assert.match(first.seen.asides, /Finishing 2 requests.*\nStopped with 2 requests .*resumes\.\n$/);
+  await using next = await run(folder.path, "", { columns: 80 });
+  assert.equal(next.seen.asides, "Resuming .vdl a\\u001b[2J\nResuming .vdl b\n");
+});
+
+Deno.test("an answer is ambiguous unless its request has been the only one", async () => {
+  for (const [input, ambiguous] of [[".vdl a", false], [".vdl a\n.vdl b", true]] as const) {
+    await using folder = tempFolder();
+    await using terminal = await run(folder.path, input);
+    for (const { address } of terminal.seen.heard) {
+      assert.equal(terminal.session.isAmbiguous!(address), ambiguous);
+      terminal.session.tally!.closed(address, true);
     }
   }
 });
@@ -194,5 +256,5 @@ Deno.test("progress is a bar on a terminal, and nothing in a pipe", async () => 
     outputs.push(terminal.seen.output.split("\r\x1b[K"));
   }
   const bar = "█████░░░░░░░░░░░░░░░ Downloading\r";
-  assert.deepEqual(outputs, [["", bar, `Done.\n${bar}`, ""], ["Done.\n"]]);
+  assert.deepEqual(outputs, [[bar, `Done.\n${bar}`, ""], ["Done.\n"]]);
 });
