@@ -10,12 +10,14 @@ import { toolOptions } from "./wiring/tools.ts";
 
 /** `galleon doctor`: says what would stop the bot from working, and how to fix it. */
 export async function run({ json }: { json?: boolean } = {}): Promise<number> {
-  const { values, problems, notes } = inspectSettings();
+  const { values, problems, notes, file } = inspectSettings();
   const findings: Finding[] = [
     ...problems.map((detail) => ({ name: "settings", status: "fail" as const, detail })),
     ...notes.map((detail) => ({ name: "settings", status: "warn" as const, detail })),
   ];
   if (findings.length === 0) findings.push({ name: "settings", status: "ok", detail: "valid" });
+  const source = file.found ? file.path : `none at ${file.path}, so only the environment counts`;
+  findings.unshift({ name: "settings file", status: "ok", detail: source });
   // All else is found through the settings.
   if (problems.length === 0) findings.push(...await examine(values as Settings));
   print(json ? JSON.stringify(findings) : format(findings));

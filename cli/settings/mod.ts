@@ -5,7 +5,7 @@
  *
  * @module
  */
-import { existsSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { unescape } from "node:querystring";
 import { decodeText } from "../../infra/text.ts";
@@ -20,6 +20,8 @@ type Merged<G> = G extends readonly [{ fields: infer F extends Group["fields"] }
 
 /** Keyed by the variable's name. Sizes are in bytes, durations in milliseconds, paths absolute. */
 export type Settings = Readonly<Merged<typeof groups>>;
+
+const LIKE_ENV = /^(\.|_|galleon\.)?env(\.(txt|rtf|env|local))?[ .]*$/i;
 
 /** Its message has one line for each wrong setting. */
 export class SettingsError extends Error {
@@ -37,8 +39,8 @@ export function parseSettings(env: Sources["env"], envFile = "", folder = Deno.c
   return accept(readGroups(groups, { env, os: Deno.build.os, folder, file }));
 }
 
-/** What `loadSettings` sees, faults included. */
-export function inspectSettings(): Reading {
+/** What `loadSettings` sees, faults included, and the file that it read or else looked for. */
+export function inspectSettings(): Reading & { file: { path: string; found: boolean } } {
   const env = Deno.env.toObject();
   const here = Deno.cwd();
   // `deno task` moves to the project's folder, and leaves where it was typed in INIT_CWD.
@@ -52,7 +54,25 @@ export function inspectSettings(): Reading {
     name: holder === folder ? ".env" : join(here, ".env"),
     folder: holder ?? folder,
   };
-  return readGroups(groups, { env, os: Deno.build.os, folder, file });
+  const reading = readGroups(groups, { env, os: Deno.build.os, folder, file });
+  for (const path of holder ? [] : [...new Set([folder, here])].flatMap(lookalikes)) {
+    const text = `${path} is not read, because of its name. Rename it to .env, or remove it.`;
+    // An editor adds these endings unasked. Any other such file may be another program's.
+    (/\.env\.(txt|rtf)$/i.test(path) ? reading.problems : reading.notes).push(text);
+  }
+  return { ...reading, file: { path: join(file.folder, ".env"), found: holder !== undefined } };
+}
+
+/** The files that may have been meant as `.env`. */
+function lookalikes(folder: string): string[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true })
+      .filter((entry) => entry.isFile() && LIKE_ENV.test(entry.name))
+      .map(({ name }) => join(folder, name));
+  } catch {
+    // A folder may be entered and yet not be listed.
+    return [];
+  }
 }
 
 function readEnvFile(path: string): string {

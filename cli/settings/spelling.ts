@@ -1,9 +1,23 @@
+const SYNONYMS = new Map(Object.entries({
+  DIRECTORY: "PATH",
+  DIR: "PATH",
+  FOLDER: "PATH",
+  FILE: "PATH",
+  BIN: "PATH",
+  URI: "URL",
+  LOGGING: "LOG",
+  MAXIMUM: "MAX",
+  TG: "TELEGRAM",
+}));
+
 /** The setting that an unknown name was probably meant to be. */
 export function intendedName(name: string, known: readonly string[]): string | undefined {
   const typed = essence(name);
   const allowed = typed.length > 12 ? 2 : 1;
+  const editsTo = (candidate: string): number =>
+    gist(name) === gist(candidate) ? 0 : distance(typed, essence(candidate));
   return known
-    .map((candidate) => ({ candidate, edits: distance(typed, essence(candidate)) }))
+    .map((candidate) => ({ candidate, edits: editsTo(candidate) }))
     .filter(({ edits }) => edits <= allowed)
     .sort((a, b) => a.edits - b.edits)[0]?.candidate;
 }
@@ -15,6 +29,13 @@ function essence(name: string): string {
     .replace(/PASSWORD$/, "PASS")
     .replace(/USERNAME$/, "USER")
     .replace(/[_.-]/g, "");
+}
+
+/** Its words, in any order and any form: `HOSTS_ALLOWED` has the gist of `ALLOW_HOSTS`. */
+function gist(name: string): string {
+  return name.toUpperCase().replace(/^GALLEON_/, "").split(/[_.-]+/)
+    .map((word) => SYNONYMS.get(word) ?? word.replace(/(?<=...)(ED|ING|S)$/, ""))
+    .sort().join();
 }
 
 /** Insertions, deletions, changes and swaps of neighbours. */

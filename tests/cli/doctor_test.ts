@@ -43,6 +43,16 @@ Deno.test("doctor names a wrong setting by its line", async () => {
   const { code, found } = await doctor(galleon);
   assert.equal(code, 1);
   assert.match(found.settings, /^fail: REDIS_PORT is "63 79".*Use a number.*line 2/);
+  assert.equal(found["settings file"], `ok: ${join(galleon.folder, ".env")} `);
+});
+
+Deno.test("a .env that an editor has renamed is refused, and not passed over", async () => {
+  await using galleon = product();
+  writeFileSync(join(galleon.folder, ".env.txt"), "TELEGRAM_ID=1\n");
+  const { code, found } = await doctor(galleon);
+  assert.equal(code, 1);
+  assert.match(found.settings, /^fail: .*\.env\.txt is not read.* Rename it to \.env/);
+  assert.match(found["settings file"], /none at .*\.env,/);
 });
 
 Deno.test("doctor gives the fix for each fault of this machine, all at once", async () => {
@@ -93,7 +103,7 @@ Deno.test("doctor tells a sound server from wrong credentials and from one that 
 
   await redis.stop();
   const { found } = await doctor(galleon, {
-    RABBITMQ_URL: `${rabbit.url}-missing`,
+    RABBITMQ_URL: new URL("/missing", rabbit.url).href,
     S3_ENDPOINT: `http://127.0.0.1:${redis.port}`,
   });
   assert.match(found.mailboxes, /^fail: .*Create the virtual host/);

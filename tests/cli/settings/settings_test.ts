@@ -118,6 +118,11 @@ Deno.test("a likely misspelling is refused, and other programs' names are left a
     S3_BUCKET: "S3_BUCKET_NAME",
     S3_SECRET_ACCESS_KEY: "S3_SECRET_KEY",
     GALLEON_DATA_DIR: "DATA_DIR",
+    ALLOWED_HOSTS: "ALLOW_HOSTS",
+    HOSTS_ALLOWED: "ALLOW_HOSTS",
+    DOWNLOAD_FOLDER: "DOWNLOADS_DIR",
+    COOKIE_PATH: "COOKIES_FILE",
+    REDIS_URI: "REDIS_URL",
   };
   for (const [typed, name] of Object.entries(meant)) {
     assert.match(refusal(`${typed}=x`), new RegExp(`^${typed} .* Rename it to ${name},`));
