@@ -32,7 +32,14 @@ const ROWS: Record<string, Row> = {
 
 async function run(row: Row): Promise<Figure[]> {
   await using lab = openLab();
-  return await row(lab);
+  // A row's files come to gigabytes, so even Ctrl-C must remove them.
+  const abandon = () => lab[Symbol.asyncDispose]().finally(() => Deno.exit(130));
+  Deno.addSignalListener("SIGINT", abandon);
+  try {
+    return await row(lab);
+  } finally {
+    Deno.removeSignalListener("SIGINT", abandon);
+  }
 }
 
 async function main(args: string[]): Promise<number> {
