@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { type Clock, type Store, systemClock, table } from "../runtime/mod.ts";
+import { systemClock } from "../runtime/internal.ts";
+import { type Clock, type Store, table } from "../runtime/mod.ts";
 
 export interface RateLimit {
   /** Items for each user in a window. 0 means no limit. */

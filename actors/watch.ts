@@ -7,7 +7,8 @@
  * @module
  */
 import { hostname } from "node:os";
-import { formatDuration, logger, newId, sleep, type Task, task } from "../runtime/mod.ts";
+import { formatDuration, newId } from "../runtime/internal.ts";
+import { logger, sleep, type Task, task } from "../runtime/mod.ts";
 import { OwnerAlert } from "./messages/chat.ts";
 
 export interface WatchOptions {

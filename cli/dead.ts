@@ -1,10 +1,5 @@
-import {
-  type DeadLetter,
-  type DeadLetters,
-  deadLetters,
-  formatJson,
-  printable,
-} from "../runtime/mod.ts";
+import { printable } from "../runtime/internal.ts";
+import { type DeadLetter, type DeadLetters, deadLetters, formatJson } from "../runtime/mod.ts";
 import { columns, note, print } from "./output.ts";
 import { loadSettings } from "./settings/mod.ts";
 import { openBroker } from "./wiring/backends.ts";

@@ -1,5 +1,5 @@
 import { inspectTools } from "../infra/media/install/mod.ts";
-import { messageOf, printable } from "../runtime/mod.ts";
+import { messageOf, printable } from "../runtime/internal.ts";
 import { checkCookies, checkLogin } from "./doctor/accounts.ts";
 import { checkFolder } from "./doctor/disk.ts";
 import type { Finding, Verdict } from "./doctor/finding.ts";

@@ -1,5 +1,6 @@
 import type { LogQuery } from "../actors/messages/logs.ts";
-import { type Level, LEVELS } from "../runtime/mod.ts";
+import { LEVELS } from "../runtime/internal.ts";
+import type { Level } from "../runtime/mod.ts";
 import { duration } from "./settings/fields.ts";
 import { levelNamed } from "./settings/groups/logging.ts";
 

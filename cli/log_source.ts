@@ -9,7 +9,8 @@ import {
   TraceRequest,
   type TraceResult,
 } from "../actors/messages/logs.ts";
-import { messageOf, redactText, sender } from "../runtime/mod.ts";
+import { messageOf, redactText } from "../runtime/internal.ts";
+import { sender } from "../runtime/mod.ts";
 import { note } from "./output.ts";
 import type { Settings } from "./settings/mod.ts";
 import { openBroker } from "./wiring/backends.ts";

@@ -1,5 +1,6 @@
 import { savedLogin, saveLogin } from "../infra/chat/telegram/saved.ts";
-import { Fatal, messageOf } from "../runtime/mod.ts";
+import { messageOf } from "../runtime/internal.ts";
+import { Fatal } from "../runtime/mod.ts";
 import type { Method } from "./login_prompts.ts";
 import type { Settings } from "./settings/mod.ts";
 import { telegramAccess, telegramFolder } from "./wiring/telegram.ts";

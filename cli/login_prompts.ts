@@ -4,7 +4,7 @@ import { intro, isCancel, log, outro, password, select, text } from "@clack/prom
 import { encode } from "uqr";
 import { BOT_TOKEN } from "../infra/chat/telegram/options.ts";
 import type { Person, Way } from "../infra/chat/telegram/sign_in.ts";
-import { printable } from "../runtime/mod.ts";
+import { printable } from "../runtime/internal.ts";
 
 export type Method = "qr" | "phone" | "bot";
 

@@ -1,5 +1,6 @@
 import type { LogPage, LogQuery } from "../actors/messages/logs.ts";
-import { formatJson, formatPretty, type LogRecord, messageOf, sleep } from "../runtime/mod.ts";
+import { messageOf } from "../runtime/internal.ts";
+import { formatJson, formatPretty, type LogRecord, sleep } from "../runtime/mod.ts";
 import { type Filters, limitOf, toQuery } from "./log_filters.ts";
 import { type LogSource, openLogSource } from "./log_source.ts";
 import { note, print } from "./output.ts";

@@ -13,7 +13,7 @@ export async function main(args: string[]): Promise<number> {
     return code;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : USAGE;
-    const { messageOf, printable, redactText } = await import("../runtime/mod.ts");
+    const { messageOf, printable, redactText } = await import("../runtime/internal.ts");
     for (const line of redactText(messageOf(error)).split("\n")) note(printable(line));
     return 1;
   }

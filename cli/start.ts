@@ -1,5 +1,6 @@
 import { join } from "node:path";
-import { lockFile, logger, start, supervisor } from "../runtime/mod.ts";
+import { lockFile } from "../runtime/internal.ts";
+import { logger, start, supervisor } from "../runtime/mod.ts";
 import { loadSettings, type Settings } from "./settings/mod.ts";
 import type { App } from "./wiring/app.ts";
 import { openBackends } from "./wiring/backends.ts";

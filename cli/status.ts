@@ -1,4 +1,5 @@
-import { type ActorHealth, deadLetters, health, printable } from "../runtime/mod.ts";
+import { printable } from "../runtime/internal.ts";
+import { type ActorHealth, deadLetters, health } from "../runtime/mod.ts";
 import { columns, note, print } from "./output.ts";
 import { loadSettings } from "./settings/mod.ts";
 import { openBackends } from "./wiring/backends.ts";

@@ -1,4 +1,5 @@
-import { Fatal, logger, messageOf } from "../../runtime/mod.ts";
+import { messageOf } from "../../runtime/internal.ts";
+import { Fatal, logger } from "../../runtime/mod.ts";
 
 const log = logger("dashboard");
 

@@ -1,5 +1,6 @@
 import { DownloadError } from "../../infra/media/downloader.ts";
-import { backoffDelay, type Life, logger, traced } from "../../runtime/mod.ts";
+import { backoffDelay } from "../../runtime/internal.ts";
+import { type Life, logger, traced } from "../../runtime/mod.ts";
 import { OwnerAlert } from "../messages/chat.ts";
 import { handOver, settle } from "./advance.ts";
 import { failure } from "./answer.ts";

@@ -1,4 +1,5 @@
-import { acquireLease, type Clock, type Lease, newId } from "../../runtime/mod.ts";
+import { newId } from "../../runtime/internal.ts";
+import { acquireLease, type Clock, type Lease } from "../../runtime/mod.ts";
 import type { Engine } from "./engine.ts";
 import type { Job } from "./jobs.ts";
 import { claimFolder, createFolder, jobOfFolder, type WorkFolder } from "./work_folder.ts";

@@ -1,5 +1,5 @@
 import { DownloadError } from "../../infra/media/downloader.ts";
-import { messageOf } from "../../runtime/mod.ts";
+import { messageOf } from "../../runtime/internal.ts";
 
 export function diskFull(cause?: unknown): DownloadError {
   return new DownloadError(

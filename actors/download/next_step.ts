@@ -2,7 +2,7 @@ import type { Clip } from "../../infra/media/converter.ts";
 import { DownloadError } from "../../infra/media/downloader.ts";
 import { HEIGHTS } from "../../infra/media/links/heights.ts";
 import { normalise, objectKey } from "../../infra/media/links/mod.ts";
-import { deriveId } from "../../runtime/mod.ts";
+import { deriveId } from "../../runtime/internal.ts";
 import type { Order, ReadyFile, Wanted } from "../messages/downloads.ts";
 import type { Engine } from "./engine.ts";
 import { type Bundle, type Origin, variantKey } from "./shelf.ts";

@@ -1,5 +1,6 @@
 import { DownloadError } from "../../infra/media/downloader.ts";
-import { type Life, listLeases, logger, sleep, task } from "../../runtime/mod.ts";
+import { listLeases } from "../../runtime/internal.ts";
+import { type Life, logger, sleep, task } from "../../runtime/mod.ts";
 import { attempt, turnAway } from "./attempt.ts";
 import { claim, folderOf, type Holdings, isAbandoned, jobLease } from "./claim.ts";
 import type { Engine } from "./engine.ts";

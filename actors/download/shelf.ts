@@ -5,7 +5,7 @@ import { z } from "zod";
 import type { Playable } from "../../infra/media/converter.ts";
 import { DownloadError } from "../../infra/media/downloader.ts";
 import type { ObjectStore, StoredObject } from "../../infra/objects/contract.ts";
-import { deriveId } from "../../runtime/mod.ts";
+import { deriveId } from "../../runtime/internal.ts";
 import { type ReadyFile, Stored } from "../messages/downloads.ts";
 
 const FORMAT = 1;

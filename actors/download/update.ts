@@ -1,6 +1,7 @@
 import { hostname } from "node:os";
 import { z } from "zod";
-import { deriveId, type Life, logger, sleep, table, type Task, task } from "../../runtime/mod.ts";
+import { deriveId } from "../../runtime/internal.ts";
+import { type Life, logger, sleep, table, type Task, task } from "../../runtime/mod.ts";
 import { OwnerAlert, Reply, type Ticket } from "../messages/chat.ts";
 import type { Engine } from "./engine.ts";
 

@@ -1,11 +1,6 @@
 import { z } from "zod";
-import {
-  deriveId,
-  type Envelope,
-  resumeTrace,
-  traceparent,
-  withContext,
-} from "../../runtime/mod.ts";
+import { deriveId, resumeTrace, traceparent } from "../../runtime/internal.ts";
+import { type Envelope, withContext } from "../../runtime/mod.ts";
 import { Order } from "../messages/downloads.ts";
 
 /** Whose work it is: `quick` is MediaPirate's, and `heavy` is QuarterMaster's. */

@@ -1,6 +1,6 @@
 import { mkdir, readdir, rename, rm, stat, statfs } from "node:fs/promises";
 import { join } from "node:path";
-import { newId } from "../../runtime/mod.ts";
+import { newId } from "../../runtime/internal.ts";
 import { noWorkFolder } from "./disk.ts";
 
 /**

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { deriveId, type Handling, logger, type Payload, table } from "../../runtime/mod.ts";
+import { deriveId } from "../../runtime/internal.ts";
+import { type Handling, logger, type Payload, table } from "../../runtime/mod.ts";
 import type { OwnerAlert } from "../messages/chat.ts";
 import type { Desk } from "./desk.ts";
 import { isFault } from "./faults.ts";

@@ -1,4 +1,5 @@
-import { deriveId, type Handling, logger, type Payload } from "../../runtime/mod.ts";
+import { deriveId } from "../../runtime/internal.ts";
+import { type Handling, logger, type Payload } from "../../runtime/mod.ts";
 import type { Reply } from "../messages/chat.ts";
 import { type About, nameOf } from "./delivery/details.ts";
 import type { Desk } from "./desk.ts";

@@ -1,5 +1,6 @@
 import type { Address } from "../../infra/chat/contract.ts";
-import { deriveId, type Envelope } from "../../runtime/mod.ts";
+import { deriveId } from "../../runtime/internal.ts";
+import type { Envelope } from "../../runtime/mod.ts";
 import type { Ticket } from "../messages/chat.ts";
 
 /** The correlation id of the request that is this message of this chat. */

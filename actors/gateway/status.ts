@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { ChatSession } from "../../infra/chat/contract.ts";
-import { type Clock, deriveId, logger, type Store, table } from "../../runtime/mod.ts";
+import { deriveId } from "../../runtime/internal.ts";
+import { type Clock, logger, type Store, table } from "../../runtime/mod.ts";
 import type { Progress } from "../messages/downloads.ts";
 import type { Cases } from "./cases.ts";
 import { isFault } from "./faults.ts";

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import type { DatabaseSync } from "node:sqlite";
-import { type Batch, LEVELS, openDatabase, sleep, transaction } from "../../runtime/mod.ts";
+import { type Batch, LEVELS, openDatabase, transaction } from "../../runtime/internal.ts";
+import { sleep } from "../../runtime/mod.ts";
 
 /** `seq` is the order of arrival and the cursor of a search, so a number is never used twice. */
 const MIGRATIONS = [`

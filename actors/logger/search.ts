@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import type { DatabaseSync } from "node:sqlite";
-import { LEVELS, type LogRecord } from "../../runtime/mod.ts";
+import { LEVELS } from "../../runtime/internal.ts";
+import type { LogRecord } from "../../runtime/mod.ts";
 import type { LogPage, LogQuery } from "../messages/logs.ts";
 import { breathe, numberFrom } from "./database.ts";
 

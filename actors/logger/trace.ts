@@ -1,5 +1,6 @@
 import type { DatabaseSync } from "node:sqlite";
-import { atLeast, type LoggedError, type LogRecord } from "../../runtime/mod.ts";
+import { atLeast } from "../../runtime/internal.ts";
+import type { LoggedError, LogRecord } from "../../runtime/mod.ts";
 import type { Trace, TraceResult } from "../messages/logs.ts";
 import { allMatches, idsMeant, inTimeOrder } from "./search.ts";
 

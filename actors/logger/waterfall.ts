@@ -1,4 +1,4 @@
-import { formatDuration, painter, printable, type Style } from "../../runtime/mod.ts";
+import { formatDuration, painter, printable, type Style } from "../../runtime/internal.ts";
 import type { Trace } from "../messages/logs.ts";
 
 type Hop = Trace["hops"][number];

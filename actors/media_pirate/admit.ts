@@ -1,4 +1,5 @@
-import { deriveId, type Handling, logger } from "../../runtime/mod.ts";
+import { deriveId } from "../../runtime/internal.ts";
+import { type Handling, logger } from "../../runtime/mod.ts";
 import { DOES_NOT_FIT, type Engine, takeOrder } from "../download/mod.ts";
 import { Reply, Silence, type Ticket } from "../messages/chat.ts";
 import { DownloadFailed, type Order } from "../messages/downloads.ts";

@@ -1,5 +1,6 @@
 import { parseRequest } from "../../infra/media/links/mod.ts";
-import { deriveId, type Handling, type Payload, type Sender, table } from "../../runtime/mod.ts";
+import { deriveId } from "../../runtime/internal.ts";
+import { type Handling, type Payload, type Sender, table } from "../../runtime/mod.ts";
 import type { Engine } from "../download/mod.ts";
 import { type ChatCommand, Reply, type Ticket } from "../messages/chat.ts";
 import {

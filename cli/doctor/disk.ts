@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { statfs } from "node:fs/promises";
 import { dirname } from "node:path";
-import { messageOf } from "../../runtime/mod.ts";
+import { messageOf } from "../../runtime/internal.ts";
 import type { Settings } from "../settings/mod.ts";
 import type { Verdict } from "./finding.ts";
 

@@ -1,4 +1,5 @@
-import { messageOf, sleep } from "../../runtime/mod.ts";
+import { messageOf } from "../../runtime/internal.ts";
+import { sleep } from "../../runtime/mod.ts";
 import type { Settings } from "../settings/mod.ts";
 import { openObjects } from "../wiring/objects.ts";
 import type { Verdict } from "./finding.ts";

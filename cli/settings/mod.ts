@@ -9,7 +9,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { unescape } from "node:querystring";
 import { decodeText } from "../../infra/text.ts";
-import { messageOf } from "../../runtime/mod.ts";
+import { messageOf } from "../../runtime/internal.ts";
 import { groups } from "./groups.ts";
 import { readGroups, type Reading, type Sources } from "./read.ts";
 import type { Group, Values } from "./schema.ts";

@@ -1,7 +1,8 @@
 import type { DatabaseSync } from "node:sqlite";
 import { openLogs, storeBatch } from "../../actors/logger/database.ts";
 import { LogBatch } from "../../actors/messages/logs.ts";
-import { type Batch, batchSink, type Broker, sender, type Sink } from "../../runtime/mod.ts";
+import { type Batch, batchSink } from "../../runtime/internal.ts";
+import { type Broker, sender, type Sink } from "../../runtime/mod.ts";
 
 export interface Shipper extends AsyncDisposable {
   readonly sink: Sink;

@@ -1,4 +1,5 @@
 import { logsPath } from "../../actors/logger/database.ts";
+import { logStrays, redactSpans } from "../../runtime/internal.ts";
 import {
   type Broker,
   configureLogging,
@@ -6,8 +7,6 @@ import {
   formatJson,
   formatPretty,
   type LogRecord,
-  logStrays,
-  redactSpans,
 } from "../../runtime/mod.ts";
 import { secretsOf, type Settings } from "../settings/mod.ts";
 import { shipper } from "./log_shipping.ts";

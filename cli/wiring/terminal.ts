@@ -4,7 +4,8 @@ import type { Chat } from "../../infra/chat/contract.ts";
 import type { Device, Stream } from "../../infra/chat/terminal/device.ts";
 import { terminalChat } from "../../infra/chat/terminal/mod.ts";
 import { plainDevice } from "../../infra/chat/terminal/plain.ts";
-import { Fatal, lockFile } from "../../runtime/mod.ts";
+import { lockFile } from "../../runtime/internal.ts";
+import { Fatal } from "../../runtime/mod.ts";
 import { write } from "../output.ts";
 import type { App } from "./app.ts";
 

@@ -2,7 +2,7 @@ import * as fs from "node:fs";
 import { copyFile, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { openDatabase, transaction } from "../../runtime/mod.ts";
+import { openDatabase, transaction } from "../../runtime/internal.ts";
 import type { ObjectStore, StoredObject } from "./contract.ts";
 import { measure, writeWhole } from "./files.ts";
 import { checkKey } from "./keys.ts";

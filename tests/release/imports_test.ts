@@ -19,8 +19,10 @@ function fault(from: string, to: string): string | undefined {
   if (fromLayer === "actors" && toLayer === "actors" && fromPart !== toPart && !SHARED.test(to)) {
     return "only cli/ and the service itself import a service";
   }
-  if (fromLayer !== "runtime" && toLayer === "runtime" && toPart !== "mod.ts") {
-    return "use runtime/mod.ts";
+  if (
+    fromLayer !== "runtime" && toLayer === "runtime" && !["mod.ts", "internal.ts"].includes(toPart)
+  ) {
+    return "use runtime/mod.ts or runtime/internal.ts";
   }
 }
 

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { deadLetters, HttpError, logger, redactText } from "../../../runtime/mod.ts";
+import { redactText } from "../../../runtime/internal.ts";
+import { deadLetters, HttpError, logger } from "../../../runtime/mod.ts";
 import { checked, queryOf } from "../input.ts";
 import type { Call } from "./call.ts";
 import { reach } from "./upstream.ts";

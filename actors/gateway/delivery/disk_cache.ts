@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { z } from "zod";
 import type { ObjectStore } from "../../../infra/objects/contract.ts";
-import { deriveId, newId } from "../../../runtime/mod.ts";
+import { deriveId, newId } from "../../../runtime/internal.ts";
 import type { Stored } from "../../messages/downloads.ts";
 
 /** A file that stays on disk until this is disposed. */

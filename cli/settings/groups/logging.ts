@@ -1,4 +1,5 @@
-import { type Level, LEVELS } from "../../../runtime/mod.ts";
+import { LEVELS } from "../../../runtime/internal.ts";
+import type { Level } from "../../../runtime/mod.ts";
 import { choice, custom, duration, group, Invalid, size } from "../fields.ts";
 
 const ALIASES = new Map([["warning", "warn"], ["fatal", "critical"], ["trace", "debug"]]);

@@ -2,7 +2,7 @@ import { siteName } from "../../../infra/media/cookies/parse.ts";
 import { parseAllowed } from "../../../infra/media/guard/address.ts";
 import { PROXY_PORTS } from "../../../infra/media/guard/upstream.ts";
 import { parseExtraOptions } from "../../../infra/media/ytdlp/extra_options.ts";
-import { messageOf } from "../../../runtime/mod.ts";
+import { messageOf } from "../../../runtime/internal.ts";
 import { custom, duration, group, Invalid, list, path } from "../fields.ts";
 
 export const sites = group("Sites", {

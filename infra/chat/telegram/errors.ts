@@ -1,5 +1,5 @@
 import { RPCError } from "teleproto/errors/index.js";
-import { messageOf } from "../../../runtime/mod.ts";
+import { messageOf } from "../../../runtime/internal.ts";
 import { ChatError, type ChatFault } from "../contract.ts";
 
 const REVOKED =

@@ -1,4 +1,5 @@
-import { backoffDelay, Fatal, logger, messageOf, sleep } from "../../../runtime/mod.ts";
+import { backoffDelay, messageOf } from "../../../runtime/internal.ts";
+import { Fatal, logger, sleep } from "../../../runtime/mod.ts";
 import { ChatError } from "../contract.ts";
 
 const log = logger("telegram");

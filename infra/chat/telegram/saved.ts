@@ -2,7 +2,8 @@
 import { mkdir, open, readFile, rename } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { z } from "zod";
-import { Fatal, messageOf } from "../../../runtime/mod.ts";
+import { messageOf } from "../../../runtime/internal.ts";
+import { Fatal } from "../../../runtime/mod.ts";
 import { decodeText } from "../../text.ts";
 import { sessionKey } from "./options.ts";
 

@@ -1,5 +1,6 @@
 import { Api } from "teleproto/tl/index.js";
-import { Fatal, logger, systemClock } from "../../../runtime/mod.ts";
+import { systemClock } from "../../../runtime/internal.ts";
+import { Fatal, logger } from "../../../runtime/mod.ts";
 import type { ChatError, ChatSession } from "../contract.ts";
 import { codeOf } from "./errors.ts";
 import type { Link } from "./link.ts";

@@ -1,6 +1,7 @@
 // Making a new login. It has a key of its own, so it never disturbs a running Gateway.
 import { Api } from "teleproto/tl/index.js";
-import { Fatal, messageOf } from "../../../runtime/mod.ts";
+import { messageOf } from "../../../runtime/internal.ts";
+import { Fatal } from "../../../runtime/mod.ts";
 import { Client } from "./client.ts";
 import { chatError, codeOf } from "./errors.ts";
 import { wrongApp } from "./link.ts";

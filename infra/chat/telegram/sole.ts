@@ -2,7 +2,8 @@
 import { mkdirSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
-import { acquireLease, deriveId, Fatal, leaseOwner, newId } from "../../../runtime/mod.ts";
+import { deriveId, leaseOwner, newId } from "../../../runtime/internal.ts";
+import { acquireLease, Fatal } from "../../../runtime/mod.ts";
 import type { TelegramOptions } from "./options.ts";
 import { persist } from "./patience.ts";
 

@@ -1,7 +1,7 @@
 import { constants, existsSync, lstatSync, type Stats } from "node:fs";
 import { copyFile, link, mkdir, readdir, rename, rm } from "node:fs/promises";
 import { basename, join, parse } from "node:path";
-import { deriveId, messageOf, newId } from "../../../runtime/mod.ts";
+import { deriveId, messageOf, newId } from "../../../runtime/internal.ts";
 import { measure } from "../../objects/files.ts";
 import { ChatError, type LocalFile } from "../contract.ts";
 import type { Journal } from "./journal.ts";

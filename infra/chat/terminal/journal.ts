@@ -1,4 +1,4 @@
-import { newId, openDatabase } from "../../../runtime/mod.ts";
+import { newId, openDatabase } from "../../../runtime/internal.ts";
 
 const MIGRATIONS = [
   `CREATE TABLE account (id TEXT NOT NULL);

@@ -3,7 +3,8 @@
  *
  * @module
  */
-import { type Clock, systemClock } from "../../../runtime/mod.ts";
+import { systemClock } from "../../../runtime/internal.ts";
+import type { Clock } from "../../../runtime/mod.ts";
 import type { Address, Chat, ChatSession, OutgoingFile, Sent } from "../contract.ts";
 import { defuse } from "../prefix.ts";
 import { leaving } from "./asides.ts";

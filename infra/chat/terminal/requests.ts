@@ -1,12 +1,5 @@
-import {
-  abortable,
-  backoffDelay,
-  type Clock,
-  Fatal,
-  logger,
-  newId,
-  sleep,
-} from "../../../runtime/mod.ts";
+import { abortable, backoffDelay, newId } from "../../../runtime/internal.ts";
+import { type Clock, Fatal, logger, sleep } from "../../../runtime/mod.ts";
 import type { Address, ChatSession, Incoming } from "../contract.ts";
 import { finishing, GREETING, hintFor, resuming } from "./asides.ts";
 import type { Device } from "./device.ts";

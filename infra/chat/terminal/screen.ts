@@ -1,4 +1,4 @@
-import { printable } from "../../../runtime/mod.ts";
+import { printable } from "../../../runtime/internal.ts";
 import type { Device } from "./device.ts";
 
 /** Lines of text, above one progress bar. No text is obeyed by the terminal. */

@@ -4,7 +4,8 @@
  *
  * @module
  */
-import { logger, messageOf } from "../../../runtime/mod.ts";
+import { messageOf } from "../../../runtime/internal.ts";
+import { logger } from "../../../runtime/mod.ts";
 import { decodeText } from "../../text.ts";
 import { type Cookie, CookieError, formatCookies, parseCookies } from "./parse.ts";
 

@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { messageOf } from "../../../runtime/mod.ts";
+import { messageOf } from "../../../runtime/internal.ts";
 
 export interface Cookie {
   /** In lower case, with no leading dot. */

@@ -1,4 +1,4 @@
-import { messageOf } from "../../../runtime/mod.ts";
+import { messageOf } from "../../../runtime/internal.ts";
 import { ffmpegCommand } from "./host.ts";
 import { locateFfmpeg, locateJsRuntime, locateYtDlp, type ToolOptions } from "./locate.ts";
 import { findPython, type Setup } from "./python.ts";

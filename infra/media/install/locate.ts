@@ -1,5 +1,6 @@
 import { dirname, join } from "node:path";
-import { Fatal, messageOf } from "../../../runtime/mod.ts";
+import { messageOf } from "../../../runtime/internal.ts";
+import { Fatal } from "../../../runtime/mod.ts";
 import { run } from "../process.ts";
 import type { YtDlp } from "../tools.ts";
 import { type Environment, which } from "./host.ts";

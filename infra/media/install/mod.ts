@@ -3,7 +3,8 @@
  *
  * @module
  */
-import { Fatal, logger, messageOf } from "../../../runtime/mod.ts";
+import { messageOf } from "../../../runtime/internal.ts";
+import { Fatal, logger } from "../../../runtime/mod.ts";
 import type { Tools, YtDlp } from "../tools.ts";
 import { ffmpegCommand } from "./host.ts";
 import {

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { join } from "node:path";
-import { messageOf } from "../../../runtime/mod.ts";
+import { messageOf } from "../../../runtime/internal.ts";
 import { run } from "../process.ts";
 import { EXE } from "./host.ts";
 import { findPython, makeVenv, type Setup } from "./python.ts";

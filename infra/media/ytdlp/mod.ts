@@ -6,7 +6,8 @@
  */
 import { mkdir, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
-import { logger, messageOf } from "../../../runtime/mod.ts";
+import { messageOf } from "../../../runtime/internal.ts";
+import { logger } from "../../../runtime/mod.ts";
 import type { CookieJar } from "../cookies/mod.ts";
 import { type Downloaded, type Downloader, DownloadError } from "../downloader.ts";
 import type { GuardOptions } from "../guard/mod.ts";

@@ -1,5 +1,6 @@
 import { S3Client, S3ServiceException } from "@aws-sdk/client-s3";
-import { correlationId, messageOf } from "../../../runtime/mod.ts";
+import { messageOf } from "../../../runtime/internal.ts";
+import { correlationId } from "../../../runtime/mod.ts";
 
 export interface S3Options {
   /** With its scheme. */

@@ -4,13 +4,13 @@ import { dashboard } from "../../../actors/dashboard/mod.ts";
 import { openLogs, storeBatch } from "../../../actors/logger/database.ts";
 import { loggerActor } from "../../../actors/logger/mod.ts";
 import { CancelJob, ListJobs } from "../../../actors/messages/downloads.ts";
+import { newId } from "../../../runtime/internal.ts";
 import {
   actor,
   configureLogging,
   Crash,
   deadLetters,
   message,
-  newId,
   on,
   sender,
   sqliteBroker,

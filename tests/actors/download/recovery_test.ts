@@ -3,7 +3,8 @@ import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createFolder } from "../../../actors/download/work_folder.ts";
 import { DownloadFailed, ObjectMissing, VideoReady } from "../../../actors/messages/downloads.ts";
-import { deriveId, newId, withContext } from "../../../runtime/mod.ts";
+import { deriveId, newId } from "../../../runtime/internal.ts";
+import { withContext } from "../../../runtime/mod.ts";
 import { clip, sizedClip } from "../../support/clips.ts";
 import { type Bot, botTest, digestOf, MB } from "./rig.ts";
 

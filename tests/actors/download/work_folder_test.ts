@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { claimFolder, createFolder, sweepFolders } from "../../../actors/download/work_folder.ts";
-import { newId } from "../../../runtime/mod.ts";
+import { newId } from "../../../runtime/internal.ts";
 import { tempFolder } from "../../support/programs.ts";
 
 Deno.test("a folder that is being removed cannot be claimed", async () => {

@@ -16,12 +16,12 @@ import {
 import { rateLimiter } from "../../../actors/rate_limit.ts";
 import type { Chat } from "../../../infra/chat/contract.ts";
 import { folderObjects } from "../../../infra/objects/folder.ts";
+import { newId } from "../../../runtime/internal.ts";
 import {
   actor,
   type Clock,
   type Envelope,
   type Life,
-  newId,
   on,
   type Payload,
   type Spawned,

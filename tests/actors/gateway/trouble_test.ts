@@ -8,7 +8,8 @@ import {
   Reply,
   VideoReady,
 } from "../../../actors/messages.ts";
-import { DeadLettered, deadLetters, newId } from "../../../runtime/mod.ts";
+import { newId } from "../../../runtime/internal.ts";
+import { DeadLettered, deadLetters } from "../../../runtime/mod.ts";
 import type { Command } from "./rig.ts";
 import { botRig } from "./telegram_rig.ts";
 

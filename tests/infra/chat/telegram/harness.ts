@@ -2,7 +2,7 @@ import { createHash, randomBytes } from "node:crypto";
 import { join } from "node:path";
 import { type Address, ChatError, type Incoming } from "../../../../infra/chat/contract.ts";
 import type { TelegramOptions } from "../../../../infra/chat/telegram/options.ts";
-import { newId } from "../../../../runtime/mod.ts";
+import { newId } from "../../../../runtime/internal.ts";
 import type { Message, Peer } from "../../../support/telegram/mod.ts";
 import type { telegramRig } from "../../../support/telegram/rig.ts";
 import { eventually } from "../../../support/wait.ts";

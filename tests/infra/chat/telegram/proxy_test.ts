@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { once } from "node:events";
 import { type AddressInfo, connect, createServer } from "node:net";
 import { parseProxy } from "../../../../infra/chat/telegram/options.ts";
-import { newId } from "../../../../runtime/mod.ts";
+import { newId } from "../../../../runtime/internal.ts";
 import { listenOnLowPort } from "../../../support/telegram/listener.ts";
 import { telegramRig } from "../../../support/telegram/rig.ts";
 import { addressOf, listening, localFile, never, type Rig, test } from "./harness.ts";

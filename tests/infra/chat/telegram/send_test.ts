@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import type { ChatSession } from "../../../../infra/chat/contract.ts";
 import { presentable } from "../../../../infra/chat/telegram/text.ts";
-import { newId, systemClock } from "../../../../runtime/mod.ts";
+import { newId, systemClock } from "../../../../runtime/internal.ts";
 import { telegramRig } from "../../../support/telegram/rig.ts";
 import { addressOf, fault, localFile, never, type Rig, test } from "./harness.ts";
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { newId } from "../../../../runtime/mod.ts";
+import { newId } from "../../../../runtime/internal.ts";
 import { telegramRig } from "../../../support/telegram/rig.ts";
 import { eventually } from "../../../support/wait.ts";
 import { addressOf, listening, never, test } from "./harness.ts";

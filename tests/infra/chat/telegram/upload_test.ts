@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { newId } from "../../../../runtime/mod.ts";
+import { newId } from "../../../../runtime/internal.ts";
 import { telegramRig } from "../../../support/telegram/rig.ts";
 import { addressOf, fault, localFile, never, test } from "./harness.ts";
 

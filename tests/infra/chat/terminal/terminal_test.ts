@@ -9,7 +9,7 @@ import { readLines } from "../../../../infra/chat/terminal/lines.ts";
 import { terminalChat } from "../../../../infra/chat/terminal/mod.ts";
 import { plainDevice } from "../../../../infra/chat/terminal/plain.ts";
 import { ManualClock } from "../../../../runtime/manual_clock.ts";
-import { newId, systemClock } from "../../../../runtime/mod.ts";
+import { newId, systemClock } from "../../../../runtime/internal.ts";
 import { tempFolder } from "../../../support/programs.ts";
 import { eventually } from "../../../support/wait.ts";
 
