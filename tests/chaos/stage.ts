@@ -18,14 +18,18 @@ const ROLES = {
   embedded: ["galleon"],
 };
 
-/** Limits are lifted, and waits and sizes are scaled down. Numbers of attempts are the defaults. */
+/** Limits are lifted, and waits and sizes are scaled down. */
 const SETTINGS = {
   RATE_LIMIT: "0",
   TELEGRAM_PACING: "false",
-  DOWNLOADS_PER_HOST: "12",
+  DOWNLOADS_PER_HOST: "24",
+  MEDIA_PIRATE_SLOTS: "8",
+  QUARTERMASTER_SLOTS: "6",
+  // Six faults in a row do hit one job here. With room for them, no good link may end in an error.
+  DOWNLOAD_ATTEMPTS: "50",
   DOWNLOAD_LEASE: `${LEASE_MS}ms`,
   DOWNLOAD_CHECK_INTERVAL: "2s",
-  DOWNLOAD_RETRY_DELAY: "500ms",
+  DOWNLOAD_RETRY_DELAY: "250ms",
   STALL_TIMEOUT: "3s",
   HANDOVER_SIZE: "2MiB",
 };
