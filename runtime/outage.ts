@@ -5,6 +5,8 @@ import type { Logger } from "./log/logger.ts";
 export class Outage {
   readonly #log: Logger;
   readonly #server: string;
+  /** The connections that are down. One may get through while another still fails. */
+  readonly #down = new Set<unknown>();
   #cause?: string;
   #refused = false;
 
@@ -14,7 +16,8 @@ export class Outage {
     this.#server = `${name} at ${url.host}`;
   }
 
-  began(cause: unknown): void {
+  began(cause: unknown, connection?: object): void {
+    this.#down.add(connection);
     const first = this.#cause === undefined;
     this.#cause = messageOf(cause);
     if (!first) return;
@@ -31,7 +34,9 @@ export class Outage {
     this.#refused = true;
   }
 
-  ended(): void {
+  ended(connection?: object): void {
+    this.#down.delete(connection);
+    if (this.#down.size > 0) return;
     if (this.#cause !== undefined) this.#log.info("{server} is back", { server: this.#server });
     this.#cause = undefined;
     this.#refused = false;

@@ -121,7 +121,10 @@ Deno.test(
     await Promise.all([rabbit.start(), redis.start()]);
     const { code, logs } = await bot.finish();
     assert.deepEqual([code, galleon.downloads().length], [0, 1]);
-    assert.equal(logs.filter(({ message }) => /will be tried until/.test(message)).length, 2);
+    const said = logs.map(({ message }) => message).filter((text) =>
+      /will be tried|is back/.test(text)
+    );
+    assert.equal(said.length, 4, said.join("\n"));
     assert.match(await rabbit.ctl("list_queues", "-p", "my/host", "name"), /galleon\.media-pirate/);
 
     const distrustful = await galleon.run(["status"]);

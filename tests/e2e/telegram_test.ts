@@ -87,7 +87,7 @@ onEachBackend("the product on Telegram", async (t, env) => {
 
     await eventually(() => everythingIn(galleon.dataDir).includes(CONTROL));
     if (env.RABBITMQ_URL) await eventually(() => published.includes(CONTROL));
-    assert.ok(bot.stderr.includes(CONTROL));
+    await eventually(() => bot.stderr.includes(CONTROL));
     // A work file may go while the folder is being read.
     const files = await eventually(() => everythingIn(galleon.folder));
     const everywhere = [files, bot.stdout, bot.stderr, published];

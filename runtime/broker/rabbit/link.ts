@@ -58,7 +58,7 @@ export class Link {
       coalesceWrites(socket);
       this.#model = model;
       this.#connected.resolve(model);
-      outage.ended();
+      outage.ended(this);
       tried.resolve();
       try {
         return await abortable(closed, signal);
@@ -84,7 +84,7 @@ export class Link {
           outage.refused(fatal);
         } else {
           tried.resolve();
-          outage.began(cause ?? "the connection was closed");
+          outage.began(cause ?? "the connection was closed", this);
         }
         await sleep(backoffDelay(RECONNECT, failures), { signal }).catch(() => {});
       }
