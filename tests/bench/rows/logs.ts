@@ -3,7 +3,8 @@ import { join } from "node:path";
 import type { DatabaseSync } from "node:sqlite";
 import { openLogs, storeBatch } from "../../../actors/logger/database.ts";
 import { search } from "../../../actors/logger/search.ts";
-import { deriveId, type LogRecord } from "../../../runtime/mod.ts";
+import { deriveId } from "../../../runtime/internal.ts";
+import type { LogRecord } from "../../../runtime/mod.ts";
 import { alternate, figure, type Row, timed } from "../measure.ts";
 
 const PER_REQUEST = 10;

@@ -5,12 +5,12 @@ import { logsPath, openLogs } from "../../../actors/logger/database.ts";
 import { loadSettings } from "../../../cli/settings/mod.ts";
 import { openBackends } from "../../../cli/wiring/backends.ts";
 import { startLogging } from "../../../cli/wiring/logging.ts";
+import { newId } from "../../../runtime/internal.ts";
 import {
   actor,
   correlationId,
   logger,
   message,
-  newId,
   on,
   start,
   withContext,
