@@ -3,7 +3,16 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { connect } from "amqplib";
 import { captureLogs } from "../../runtime/log/capture.ts";
-import { actor, deadLetters, on, rabbitBroker, sender, sleep, start } from "../../runtime/mod.ts";
+import {
+  actor,
+  deadLetters,
+  on,
+  rabbitBroker,
+  sender,
+  sleep,
+  start,
+  supervisor,
+} from "../../runtime/mod.ts";
 import { permissions } from "../support/product.ts";
 import { Process, tempFolder } from "../support/programs.ts";
 import { hasRabbit, startRabbit } from "../support/servers.ts";
@@ -97,12 +106,20 @@ Deno.test("RabbitMQ in trouble", { ignore: !hasRabbit }, async (t) => {
     await Promise.all([unconfirmed, during]);
     await eventually(() => done.size === 10_001, { timeoutMs: 120_000 });
     const said = logs.records.filter(({ logger }) => logger === "runtime.broker");
-    assert.deepEqual(
-      said.map(({ level }) => level),
-      ["warn", "warn", "info", "info"],
-      said.map(({ message }) => message).join("\n"),
-    );
+    // A broker that has only just started may drop a connection, which is an outage of its own.
+    const lost = said.filter(({ level, message }) => level === "warn" && !/INTERNAL/.test(message));
+    const back = said.filter(({ level }) => level === "info");
+    assert.deepEqual([lost.length, 2 * back.length], [2, said.length], JSON.stringify(said));
     assert.deepEqual([system.tree().restarts, await deadLetters(broker).count()], [0, 0]);
+  });
+
+  await t.step("a first start makes its queues without losing a connection", async () => {
+    using logs = captureLogs();
+    await using broker = await rabbitBroker(rabbit.url, { namespace: "first" });
+    const actors = [..."abcde"].map((name) => actor(name, [on(Job, () => {})]));
+    await using system = await start(supervisor("app", actors), { broker });
+    await system.publish(Job, { n: 1 });
+    assert.deepEqual(logs.records.filter(({ logger }) => logger === "runtime.broker"), []);
   });
 
   await t.step("an alarm fails a publish at its deadline, and consuming goes on", async () => {
