@@ -2,8 +2,8 @@
  * The users. It sends a plan's requests so that every one of them is provably permitted: no request
  * is ever excused as not accepted.
  */
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Message, Peer } from "../support/telegram/mod.ts";
-import { eventually } from "../support/wait.ts";
 import { isStatus } from "./judge.ts";
 import { CAST, type Request } from "./plan.ts";
 import type { Stage } from "./stage.ts";
@@ -56,6 +56,16 @@ export class Audience {
     );
   }
 
+  /** Waits for `done`. Gives up, with false, once the bot has sent nothing for too long. */
+  async waitFor(done: () => boolean): Promise<boolean> {
+    const { sent } = this.#stage.tg;
+    for (let [count, since] = [0, Date.now()]; !done(); await sleep(50)) {
+      if (sent.length > count) [count, since] = [sent.length, Date.now()];
+      if (Date.now() - since > this.#patienceMs) return false;
+    }
+    return true;
+  }
+
   /** Grants every guest access, and waits until the bot has confirmed it. */
   grant(): Promise<void> {
     const { tg, users, groups } = this.#stage;
@@ -87,9 +97,7 @@ export class Audience {
   async #command(commands: [Peer, string][]): Promise<void> {
     const said = commands.map(([chat, text]) => ({ message: this.#stage.tg.say(chat, text) }));
     this.said.push(...said);
-    await eventually(() => !this.waiting().some((one) => said.includes(one)), {
-      timeoutMs: this.#patienceMs,
-      what: `the answers to an owner's ${commands[0][1]}`,
-    });
+    if (await this.waitFor(() => !this.waiting().some((one) => said.includes(one)))) return;
+    throw new Error(`An owner's ${commands[0][1]} got no answer.`);
   }
 }

@@ -42,15 +42,6 @@ export async function runCampaign(
   let sending = true;
   const idle = (): boolean => !sending && audience.waiting().length === 0;
 
-  /** Waits for `done`, unless the bot sends nothing for as long as our patience lasts. */
-  async function whileItAnswers(done: () => boolean): Promise<boolean> {
-    for (let [count, since] = [0, Date.now()]; !done(); await sleep(50)) {
-      if (stage.tg.sent.length > count) [count, since] = [stage.tg.sent.length, Date.now()];
-      if (Date.now() - since > patienceMs) return false;
-    }
-    return true;
-  }
-
   async function inject(fault: Fault): Promise<void> {
     const { target, strike } = blowFor(fault, { stage, audience, idle });
     const queue = turns.get(target) ?? [];
@@ -73,13 +64,13 @@ export async function runCampaign(
   for (const index of plan.requests.keys()) {
     for (const fault of plan.faults) if (fault.before === index) await inject(fault);
     const hasRoom = () => audience.waiting().length - stuck < MOST_WAITING;
-    if (!await whileItAnswers(hasRoom)) stuck = audience.waiting().length;
+    if (!await audience.waitFor(hasRoom)) stuck = audience.waiting().length;
     audience.send(index);
     await sleep(GAP_MS);
   }
   sending = false;
   await Promise.all([...turns.values()].flat());
-  await whileItAnswers(idle);
+  await audience.waitFor(idle);
 
   tell("waiting for it to fall quiet");
   const left = await windDown(stage, patienceMs);
