@@ -232,7 +232,8 @@ async function rig(options: Options) {
     /** Waits until the work files hold this many bytes. */
     fetched: (bytes: number) => until(() => bytesIn(workDir) >= bytes, `${bytes} bytes on disk`),
     logged: (text: string) => kit.logs.filter(({ message }) => message.includes(text)),
-    handedOver: () => kit.heard(QuarterMasterDownload).length,
+    /** Counts requests, since a check may hand one over again as its worker does. */
+    handedOver: () => new Set(kit.heard(QuarterMasterDownload).map((it) => it.correlation_id)).size,
     async settled() {
       await until(async () => {
         assert.deepEqual(asked.filter((id) => answersTo(id).length === 0), []);
