@@ -168,7 +168,12 @@ Deno.test("one id tells a request's story across a fleet", {
 
   await t.step("no secret is in any log, span, metric or error report", async () => {
     const metrics = await (await api("/metrics")).text();
-    for (const running of [gateway, ...workers, logger]) await running.stop();
+    for (const running of [gateway, ...workers, logger]) {
+      // With OpenTelemetry on, a process has been seen to close everything and then not exit.
+      const impatience = setTimeout(() => running.signal("SIGKILL"), 20_000);
+      await running.stop();
+      clearTimeout(impatience);
+    }
     const stored = await galleon.run(["logs"], { env: { RABBITMQ_URL: undefined } });
     assert.ok(stored.stdout.includes("X-Amz-Signature=[redacted]"));
     const secrets = ["Planted", s3.secretKey, tg.session, tg.credentials.apiHash, sentry.key];
