@@ -5,7 +5,7 @@
  * @module
  */
 export { backoffDelay } from "./backoff.ts";
-export { abortable, systemClock } from "./clock.ts";
+export { abortable, deadline, systemClock } from "./clock.ts";
 export { messageOf } from "./errors.ts";
 export { deriveId, newId } from "./ids.ts";
 export { type Batch, batchSink } from "./log/batch.ts";

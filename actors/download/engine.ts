@@ -1,10 +1,10 @@
+import { freeBytes } from "../../infra/disk.ts";
 import { type Jobs, jobTable } from "./jobs.ts";
 import { type Ledger, ledger } from "./ledger.ts";
 import type { DownloadOptions } from "./options.ts";
 import { type OutageWatch, outageWatch } from "./outage.ts";
 import { type Shelf, shelf } from "./shelf.ts";
 import type { Tier } from "./waiter.ts";
-import { freeBytes } from "./work_folder.ts";
 
 /** What one worker's handlers, scheduler and downloads share. */
 export interface Engine extends Required<DownloadOptions> {

@@ -1,4 +1,4 @@
-import { mkdir, readdir, rename, rm, stat, statfs } from "node:fs/promises";
+import { mkdir, readdir, rename, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { newId } from "../../runtime/internal.ts";
 import { noWorkFolder } from "./disk.ts";
@@ -103,9 +103,4 @@ export async function sweepFolders(
 
 function erase(path: string): Promise<void> {
   return rm(path, { recursive: true, force: true, maxRetries: 3 });
-}
-
-export async function freeBytes(path: string): Promise<number> {
-  const { bavail, bsize } = await statfs(path);
-  return bavail * bsize;
 }

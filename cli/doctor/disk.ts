@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
-import { statfs } from "node:fs/promises";
 import { dirname } from "node:path";
+import { freeBytes } from "../../infra/disk.ts";
 import { messageOf } from "../../runtime/internal.ts";
 import type { Settings } from "../settings/mod.ts";
 import type { Verdict } from "./finding.ts";
@@ -23,8 +23,7 @@ export async function checkFolder(
     const detail = `${folder} cannot be written: ${messageOf(error).split(": ")[0]}`;
     return { status: "fail", detail, fix: `Set ${setting} to a folder that this user may write.` };
   }
-  const { bavail, bsize } = await statfs(nearest);
-  const free = bavail * bsize;
+  const free = await freeBytes(nearest);
   const detail = `${folder}, ${(free / GIB).toFixed(1)} GiB free`;
   const least = setting === "DATA_DIR" ? settings.MIN_FREE_DISK : 0;
   if (free >= least + ROOM[setting]) return { status: "ok", detail };

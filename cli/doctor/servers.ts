@@ -1,5 +1,4 @@
-import { messageOf } from "../../runtime/internal.ts";
-import { sleep } from "../../runtime/mod.ts";
+import { deadline, messageOf } from "../../runtime/internal.ts";
 import type { Settings } from "../settings/mod.ts";
 import { openObjects } from "../wiring/objects.ts";
 import type { Verdict } from "./finding.ts";
@@ -87,9 +86,6 @@ function unreachable(said: string, prefix: string): string {
     : `Start it, or correct ${prefix}_URL, or ${prefix}_HOST and ${prefix}_PORT.`;
 }
 
-async function patiently<T>(work: Promise<T>): Promise<T> {
-  const ended = new AbortController();
-  const late = sleep(PATIENCE_MS, { signal: ended.signal })
-    .then(() => Promise.reject(new Error(`no answer in ${PATIENCE_MS / 1000} s`)));
-  return await Promise.race([work, late]).finally(() => ended.abort());
+function patiently<T>(work: Promise<T>): Promise<T> {
+  return deadline(work, PATIENCE_MS, () => new Error(`no answer in ${PATIENCE_MS / 1000} s`));
 }

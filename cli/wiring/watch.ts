@@ -1,5 +1,5 @@
-import { statfs } from "node:fs/promises";
 import { watch } from "../../actors/watch.ts";
+import { freeBytes } from "../../infra/disk.ts";
 import { health, type Task } from "../../runtime/mod.ts";
 import type { App } from "./app.ts";
 
@@ -7,10 +7,7 @@ import type { App } from "./app.ts";
 export function wireWatch(app: App): Task {
   return watch({
     health: () => health(app),
-    async freeBytes() {
-      const { bavail, bsize } = await statfs(app.settings.DATA_DIR);
-      return bavail * bsize;
-    },
+    freeBytes: () => freeBytes(app.settings.DATA_DIR),
     minFreeBytes: app.settings.MIN_FREE_DISK,
   });
 }

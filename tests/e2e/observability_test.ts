@@ -170,9 +170,7 @@ Deno.test("one id tells a request's story across a fleet", {
     const metrics = await (await api("/metrics")).text();
     for (const running of [gateway, ...workers, logger]) {
       // With OpenTelemetry on, a process has been seen to close everything and then not exit.
-      const impatience = setTimeout(() => running.signal("SIGKILL"), 20_000);
-      await running.stop();
-      clearTimeout(impatience);
+      await running.stopWithin(20_000);
     }
     const stored = await galleon.run(["logs"], { env: { RABBITMQ_URL: undefined } });
     assert.ok(stored.stdout.includes("X-Amz-Signature=[redacted]"));

@@ -167,10 +167,8 @@ export function product(options: { env?: Env; command?: string[] } = {}) {
     async [Symbol.asyncDispose]() {
       await Promise.all(started.map(async (running) => {
         // In good order if it can, so that it takes its own children with it.
-        const impatience = setTimeout(() => running.signal("SIGKILL"), 15_000);
         running.signal("SIGCONT");
-        await running.stop();
-        clearTimeout(impatience);
+        await running.stopWithin(15_000);
       }));
       await folder[Symbol.asyncDispose]();
     },

@@ -71,6 +71,13 @@ export class Process implements AsyncDisposable {
     return this.exited;
   }
 
+  /** Stops it in good order, and kills it if it has not ended after `ms`. */
+  async stopWithin(ms: number): Promise<void> {
+    const impatience = setTimeout(() => this.signal("SIGKILL"), ms);
+    await this.stop();
+    clearTimeout(impatience);
+  }
+
   async [Symbol.asyncDispose](): Promise<void> {
     await this.stop("SIGKILL");
   }

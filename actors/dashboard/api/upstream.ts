@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { deadline } from "../../../runtime/internal.ts";
 import { AskError, HttpError, type QuestionType } from "../../../runtime/mod.ts";
 import type { Call } from "./call.ts";
 
@@ -24,14 +25,10 @@ export async function askActor<Schema extends z.ZodType, Reply extends z.ZodType
 
 /** Waits for a back end, but not for as long as a broker would wait to reconnect. */
 export async function reach<T>(name: string, work: Promise<T>): Promise<T> {
-  const late = Promise.withResolvers<never>();
-  const timer = setTimeout(() => late.reject(new Error("No answer in time")), PATIENCE_MS);
   try {
-    return await Promise.race([work, late.promise]);
+    return await deadline(work, PATIENCE_MS, () => new Error("No answer in time"));
   } catch (cause) {
     throw unreachable(name, cause);
-  } finally {
-    clearTimeout(timer);
   }
 }
 

@@ -27,7 +27,6 @@ export class Publisher {
   readonly #pending = new Set<Pending>();
   readonly #missing = new Set<string>();
   readonly #closing = new AbortController();
-  readonly #ended: Promise<void>;
   #channel?: ConfirmChannel;
   #timer?: ReturnType<typeof setTimeout>;
   #holds = 0;
@@ -52,13 +51,12 @@ export class Publisher {
         Promise.try(() => channel.close()).catch(() => {});
       }
     };
-    this.#ended = (async () => {
+    void (async () => {
       while (!signal.aborted) {
         await serve().catch(() => {});
         await sleep(REOPEN_MS, { signal }).catch(() => {});
       }
     })();
-    this.#ended.catch(() => {});
   }
 
   send(outgoing: Outgoing): Promise<void> {
